@@ -1,0 +1,16 @@
+//! Exact triangle mesh voxelization on Vulkan.
+
+#[macro_use]
+mod mode;
+
+mod error;
+mod grid;
+mod mesh;
+mod voxels;
+
+pub use ash;
+pub use error::{Error, Result};
+pub use grid::{Axis, Bounds, Grid, Region};
+pub use mesh::{Material, Mesh, Part, Texture, Wrap};
+pub use mode::{Attribute, Fill, Method, Mode};
+pub use voxels::{AttributeVoxels, Field, Volume, Voxels};
