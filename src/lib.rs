@@ -6,11 +6,12 @@ mod mode;
 mod error;
 mod grid;
 mod mesh;
+pub mod scenes;
 mod voxels;
 
 pub use ash;
 pub use error::{Error, Result};
 pub use grid::{Axis, Bounds, Grid, Region};
-pub use mesh::{Material, Mesh, Part, Texture, Wrap};
+pub use mesh::{Material, Mesh, Part, Texture, Topology, Wrap};
 pub use mode::{Attribute, Fill, Method, Mode};
 pub use voxels::{AttributeVoxels, Field, Volume, Voxels};

@@ -1,11 +1,14 @@
 //! Triangle meshes on the host.
 
 mod material;
+mod ops;
+pub(crate) mod topology;
 
 use std::array::from_fn;
 use std::ops::Range;
 
 pub use material::{Material, Texture, Wrap};
+pub use topology::Topology;
 
 use crate::Bounds;
 use crate::error::{Result, ensure};
@@ -41,11 +44,7 @@ impl Mesh {
     /// A mesh from `f64` positions. An axis on which it lies far from the origin, as survey data
     /// does, gets an [anchor](Self::anchor), so that narrowing to `f32` keeps the detail.
     pub fn from_f64(positions: &[[f64; 3]], triangles: Vec<[u32; 3]>) -> Result<Self> {
-        let bounds = used_bounds(positions, &triangles)?;
-        let longest = bounds.size().into_iter().fold(0.0, f64::max);
-        // Nearer than this, f32 resolves a millionth of the mesh, and one mesh narrows alike
-        // from every file format.
-        let anchor = bounds.min().map(|min| if min.abs() > 16.0 * longest { min } else { 0.0 });
+        let anchor = anchor_for(&used_bounds(positions, &triangles)?);
         let narrow = positions.iter().map(|p| from_fn(|a| (p[a] - anchor[a]) as f32)).collect();
         Self::anchored(anchor, narrow, triangles)
     }
@@ -182,6 +181,14 @@ impl Part {
     pub fn material(&self) -> &Material {
         &self.material
     }
+}
+
+/// The anchor for a mesh that fills `bounds`.
+fn anchor_for(bounds: &Bounds) -> [f64; 3] {
+    let longest = bounds.size().into_iter().fold(0.0, f64::max);
+    // Nearer than this, f32 resolves a millionth of the mesh, and one mesh narrows alike from
+    // every file format.
+    bounds.min().map(|min| if min.abs() > 16.0 * longest { min } else { 0.0 })
 }
 
 /// Checks every index and every position in use, and returns the box around those.
