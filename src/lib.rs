@@ -5,6 +5,8 @@ mod mode;
 
 mod error;
 mod grid;
+#[cfg(feature = "formats")]
+pub mod io;
 mod mesh;
 pub mod scenes;
 mod voxels;

@@ -1,8 +1,8 @@
 //! Triangle meshes on the host.
 
 mod material;
-mod ops;
-pub(crate) mod topology;
+pub(crate) mod ops;
+mod topology;
 
 use std::array::from_fn;
 use std::ops::Range;

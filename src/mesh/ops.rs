@@ -62,16 +62,22 @@ impl Mesh {
         self.mapped(DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y), DVec3::ZERO)
     }
 
+    /// The mesh with the anchor that it would have if its positions had come as `f64`.
+    #[cfg(feature = "formats")]
+    pub(crate) fn reanchored(self) -> Result<Self> {
+        if anchor_for(&self.bounds) == self.anchor {
+            return Ok(self);
+        }
+        self.mapped(DMat3::IDENTITY, DVec3::ZERO)
+    }
+
     /// The mesh under `linear · p + translation`, computed in `f64` and anchored anew.
-    pub(crate) fn mapped(&self, linear: DMat3, translation: DVec3) -> Result<Self> {
+    fn mapped(&self, linear: DMat3, translation: DVec3) -> Result<Self> {
         let world = |&p| (linear * (widen(p) + DVec3::from(self.anchor)) + translation).to_array();
         let positions: Vec<[f64; 3]> = self.positions.iter().map(world).collect();
         let mirrored = linear.determinant() < 0.0;
         let wind = |&[a, b, c]: &[u32; 3]| if mirrored { [a, c, b] } else { [a, b, c] };
-        // The cofactors are the inverse transpose but for a factor, and exist for any matrix.
-        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = linear;
-        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y))
-            * if mirrored { -1.0 } else { 1.0 };
+        let cofactors = normal_matrix(linear);
         let turn = |&n| (cofactors * widen(n)).normalize_or_zero().as_vec3().to_array();
         Ok(Self {
             normals: self.normals().map(|normals| normals.iter().map(turn).collect()),
@@ -130,6 +136,13 @@ impl Mesh {
             ..Self::anchored(self.anchor, positions, triangles)?
         })
     }
+}
+
+/// What turns normals: the inverse transpose but for a positive factor. It exists for any matrix.
+pub(crate) fn normal_matrix(linear: DMat3) -> DMat3 {
+    let DMat3 { x_axis: x, y_axis: y, z_axis: z } = linear;
+    DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y))
+        * if linear.determinant() < 0.0 { -1.0 } else { 1.0 }
 }
 
 impl Part {

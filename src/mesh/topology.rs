@@ -113,7 +113,7 @@ impl Mesh {
 }
 
 /// For each position, the index of the first that equals it.
-pub(crate) fn first_at_same_position(positions: &[[f32; 3]]) -> Vec<u32> {
+fn first_at_same_position(positions: &[[f32; 3]]) -> Vec<u32> {
     // Open addressing on indices is several times faster than a `HashMap` of positions.
     let bits = (positions.len() * 2).next_power_of_two().max(2).ilog2();
     let mut slots = vec![u32::MAX; 1 << bits];

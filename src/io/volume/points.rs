@@ -1,0 +1,89 @@
+//! Binary PLY with a point at the centre of each set voxel.
+
+use std::fs::File;
+use std::io::{Seek, Write};
+
+use rayon::prelude::*;
+
+use super::writer::{Encoder, VolumeKind};
+use super::{Block, blocks};
+use crate::io::Outcome;
+use crate::{Attribute, AttributeVoxels, Grid, Volume};
+
+pub(super) struct Writer {
+    grid: Grid,
+    attribute: Option<Attribute>,
+    /// Whether floats would misplace a centre by over a hundredth of a voxel.
+    doubles: bool,
+    count: u64,
+}
+
+impl Writer {
+    pub fn new(grid: &Grid, kind: VolumeKind) -> Self {
+        let (bounds, size) = (grid.bounds(), grid.voxel_size());
+        let reach = |a: usize| bounds.min()[a].abs().max(bounds.max()[a].abs()) / size[a];
+        let doubles = (0..3).any(|a| reach(a) * f64::from(f32::EPSILON) > 0.02);
+        Self { grid: *grid, attribute: kind.attribute(), doubles, count: 0 }
+    }
+
+    fn encode(&self, block: &Block, offset: u32) -> (u64, Vec<u8>) {
+        let (mut count, mut bytes) = (0, Vec::new());
+        block.for_each_voxel(self.grid.dims()[0], |[x, y, z], value| {
+            let centre = self.grid.to_world([x, y, z + offset].map(|i| f64::from(i) + 0.5));
+            if self.doubles {
+                bytes.extend(centre.map(f64::to_le_bytes).as_flattened());
+            } else {
+                bytes.extend(centre.map(|c| (c as f32).to_le_bytes()).as_flattened());
+            }
+            match self.attribute {
+                Some(Attribute::Normal) => bytes.extend(
+                    AttributeVoxels::unpack_normal(value).map(f32::to_le_bytes).as_flattened(),
+                ),
+                Some(_) => bytes.extend(value.to_le_bytes()),
+                None => {}
+            }
+            count += 1;
+        });
+        (count, bytes)
+    }
+}
+
+impl Encoder for Writer {
+    fn header(&self) -> Vec<u8> {
+        let properties = |kind: &str, names: &[&str]| -> String {
+            names.iter().flat_map(|name| ["property ", kind, " ", name, "\n"]).collect()
+        };
+        let position = properties(if self.doubles { "double" } else { "float" }, &["x", "y", "z"]);
+        let attribute = match self.attribute {
+            Some(Attribute::Color) => properties("uchar", &["red", "green", "blue", "alpha"]),
+            Some(Attribute::Normal) => properties("float", &["nx", "ny", "nz"]),
+            Some(Attribute::Label) => properties("uint", &["label"]),
+            None => String::new(),
+        };
+        // The count is known only at the end, so a comment takes up the digits that it lacks.
+        let (grid, count) = (self.grid, self.count);
+        let padding = " ".repeat(20 - count.to_string().len());
+        format!(
+            "ply\nformat binary_little_endian 1.0\ncomment {grid}{padding}\n\
+             element vertex {count}\n{position}{attribute}end_header\n"
+        )
+        .into()
+    }
+
+    fn slab(&mut self, file: &mut File, slab: &Volume, offset: u32) -> Outcome<()> {
+        for batch in blocks(slab, 1 << 13).chunks(4 * rayon::current_num_threads()) {
+            let encoded: Vec<_> =
+                batch.par_iter().map(|block| self.encode(block, offset)).collect();
+            for (count, bytes) in encoded {
+                self.count += count;
+                file.write_all(&bytes)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, file: &mut File) -> Outcome<()> {
+        file.rewind()?;
+        Ok(file.write_all(&self.header())?)
+    }
+}
