@@ -3,17 +3,30 @@
 #[macro_use]
 mod mode;
 
+#[cfg(feature = "engine")]
+mod engine;
 mod error;
+mod gpu;
 mod grid;
 #[cfg(feature = "formats")]
 pub mod io;
 mod mesh;
+mod passes;
+pub mod reference;
 pub mod scenes;
 mod voxels;
 
 pub use ash;
+#[cfg(feature = "engine")]
+pub use engine::{DeviceChoice, DeviceInfo, Engine, EngineBuilder, PassTime, Timings};
 pub use error::{Error, Result};
+pub use gpu::{
+    Access, Allocator, BitVolume, BufferSlice, Feature, Job, Location, Matrix, Memory,
+    MemoryRequest, Pass, RecordOptions, Requirements, Slicemap, Support, Voxelizer,
+    VoxelizerBuilder,
+};
 pub use grid::{Axis, Bounds, Grid, Region};
 pub use mesh::{Material, Mesh, Part, Texture, Topology, Wrap};
 pub use mode::{Attribute, Fill, Method, Mode};
+pub use passes::MeshView;
 pub use voxels::{AttributeVoxels, Field, Volume, Voxels};

@@ -60,6 +60,11 @@ impl Voxels {
         &self.words
     }
 
+    /// The words, without a copy.
+    pub fn into_words(self) -> Vec<u32> {
+        self.words
+    }
+
     /// The words, for writers that keep the spare bits zero.
     pub(crate) fn words_mut(&mut self) -> &mut [u32] {
         &mut self.words

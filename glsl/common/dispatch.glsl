@@ -1,0 +1,14 @@
+// Numbers the invocations of a dispatch that `Groups::linear` laid out in rows. Include it after
+// the workgroup's size is declared.
+#ifndef COMMON_DISPATCH_GLSL
+#define COMMON_DISPATCH_GLSL
+
+uint linearGroup() {
+    return gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x;
+}
+
+uint linearIndex() {
+    return linearGroup() * gl_WorkGroupSize.x + gl_LocalInvocationID.x;
+}
+
+#endif

@@ -1,0 +1,46 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: moves nowhere, and defines `root`, `need` and `need_shaderc`.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# need PACKAGE...: installs the Debian or Ubuntu packages that are missing, and says so.
+# On other systems it names them and goes on.
+need() {
+    if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+        echo "voxash: this needs your system's equivalents of these Debian packages: $*" >&2
+        return
+    fi
+    local package missing=() sudo=()
+    for package in "$@"; do
+        [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    echo "voxash: installing ${missing[*]}" >&2
+    ((EUID == 0)) || sudo=(sudo)
+    "${sudo[@]}" apt-get update -qq >&2 || echo "voxash: using the package lists as they are" >&2
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# Points the shaderc crate at the system's library, which saves building it from source.
+# Debian's libshaderc_combined.a lacks glslang and SPIRV-Tools, so they are merged into a copy.
+need_shaderc() {
+    [[ -z ${SHADERC_LIB_DIR:-} ]] || return 0
+    need g++ libshaderc-dev glslang-dev spirv-tools
+    local folder=${XDG_CACHE_HOME:-$HOME/.cache}/voxash/shaderc system name
+    system=/usr/lib/$(cc -print-multiarch 2>/dev/null || true)
+    [[ -f $system/libshaderc_combined.a ]] || return 0
+    if [[ ! $folder/libshaderc_combined.a -nt $system/libshaderc_combined.a ]]; then
+        mkdir -p "$folder"
+        {
+            echo "create merged.$$.a"
+            for name in shaderc_combined glslang MachineIndependent OSDependent OGLCompiler \
+                GenericCodeGen SPIRV SPIRV-Tools-opt SPIRV-Tools; do
+                [[ ! -f $system/lib$name.a ]] || echo "addlib $system/lib$name.a"
+            done
+            printf 'save\nend\n'
+        } | (cd "$folder" && ar -M && mv "merged.$$.a" libshaderc_combined.a)
+    fi
+    export SHADERC_LIB_DIR=$folder
+}

@@ -1,0 +1,81 @@
+//! The `voxash` command.
+
+mod device;
+mod devices;
+mod grid;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Turns triangle meshes into voxels on Vulkan, with the same bits by every method on every driver.
+#[derive(Parser)]
+#[command(
+    name = "voxash",
+    version,
+    after_help = "Example:\n  voxash voxelize model.obj -r 256 --mode solid -o model.binvox"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Devices(devices::Args),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  voxash completions bash > ~/.local/share/bash-completion/completions/voxash"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Why a command ends with a status other than 0.
+enum Failure {
+    /// The work failed: status 1.
+    Error(voxash::Error),
+    /// The options make no sense together: status 2.
+    Usage(String),
+    /// The command has already said what failed: status 1.
+    Reported,
+}
+
+impl From<voxash::Error> for Failure {
+    fn from(error: voxash::Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// What a command returns.
+type Outcome<T = ()> = Result<T, Failure>;
+
+fn run(command: Command) -> Outcome {
+    match command {
+        Command::Devices(args) => devices::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "voxash", &mut script);
+            terminal::print(String::from_utf8_lossy(&script).trim_end())
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    terminal::start();
+    let (status, message) = match run(command) {
+        Ok(()) if terminal::validation_failed() => (1, Some("validation failed".into())),
+        Ok(()) => (0, None),
+        Err(Failure::Error(error)) => (1, Some(error.to_string())),
+        Err(Failure::Usage(message)) => (2, Some(message)),
+        Err(Failure::Reported) => (1, None),
+    };
+    if let Some(message) = message {
+        log::error!("{message}");
+    }
+    ExitCode::from(status)
+}

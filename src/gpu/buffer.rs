@@ -1,0 +1,116 @@
+//! Buffers, owned and borrowed.
+
+use ash::vk;
+
+use super::{Allocator, Location, Memory, MemoryRequest, Resource};
+use crate::Result;
+
+/// A range of a buffer that somebody else owns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BufferSlice {
+    buffer: vk::Buffer,
+    offset: u64,
+    size: u64,
+}
+
+impl BufferSlice {
+    /// The `size` bytes at `offset` in `buffer`. The size is a number, never `vk::WHOLE_SIZE`.
+    pub const fn new(buffer: vk::Buffer, offset: u64, size: u64) -> Self {
+        Self { buffer, offset, size }
+    }
+
+    /// The buffer.
+    pub const fn buffer(&self) -> vk::Buffer {
+        self.buffer
+    }
+
+    /// Where the range starts, in bytes.
+    pub const fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The range's length in bytes.
+    pub const fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// The `size` bytes at `offset` within this range, or as many of them as it has.
+    pub(crate) fn part(&self, offset: u64, size: u64) -> Self {
+        let offset = offset.min(self.size);
+        Self::new(self.buffer, self.offset + offset, size.min(self.size - offset))
+    }
+}
+
+/// A buffer with its memory, usable for anything that a pass does.
+#[derive(Debug)]
+pub(crate) struct Buffer {
+    slice: BufferSlice,
+    memory: Memory,
+}
+
+impl Buffer {
+    /// A buffer of at least `size` bytes, in whole words, with undefined contents.
+    ///
+    /// # Safety
+    ///
+    /// - `device` is alive, and `allocator` allocates from it.
+    pub(crate) unsafe fn new(
+        device: &ash::Device,
+        allocator: &mut dyn Allocator,
+        size: u64,
+        location: Location,
+    ) -> Result<Self> {
+        use vk::BufferUsageFlags as Usage;
+        let size = size.max(4).next_multiple_of(4);
+        let usage = Usage::STORAGE_BUFFER
+            | Usage::UNIFORM_BUFFER
+            | Usage::UNIFORM_TEXEL_BUFFER
+            | Usage::INDIRECT_BUFFER
+            | Usage::TRANSFER_SRC
+            | Usage::TRANSFER_DST;
+        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        // SAFETY: the device is alive, the memory is the allocator's answer to this buffer's
+        // requirements, and what is destroyed on failure was never used.
+        unsafe {
+            let buffer = device.create_buffer(&info, None)?;
+            let requirements = device.get_buffer_memory_requirements(buffer);
+            let memory = allocator
+                .allocate(&MemoryRequest { requirements, location, linear: true })
+                .inspect_err(|_| device.destroy_buffer(buffer, None))?;
+            let bound = device.bind_buffer_memory(buffer, memory.handle(), memory.offset());
+            let made = Self { slice: BufferSlice::new(buffer, 0, size), memory };
+            if let Err(error) = bound {
+                made.release(device, allocator);
+                return Err(error.into());
+            }
+            Ok(made)
+        }
+    }
+
+    /// The whole buffer.
+    pub(crate) fn slice(&self) -> BufferSlice {
+        self.slice
+    }
+
+    /// The contents, if the host can see them; otherwise empty.
+    ///
+    /// # Safety
+    ///
+    /// - The device is not using the buffer while the slice lives.
+    pub(crate) unsafe fn mapped(&mut self) -> &mut [u8] {
+        self.memory.mapping().map_or(&mut [], |start| {
+            // SAFETY: the allocator mapped at least the buffer's size, for this buffer alone.
+            unsafe { std::slice::from_raw_parts_mut(start.as_ptr(), self.slice.size as usize) }
+        })
+    }
+}
+
+impl Resource for Buffer {
+    unsafe fn release(self, device: &ash::Device, allocator: &mut dyn Allocator) {
+        // SAFETY: the caller promises that these made it, and that it is idle.
+        unsafe {
+            device.destroy_buffer(self.slice.buffer, None);
+            allocator.free(self.memory);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! What may change from one recording of a job to the next.
+
+use ash::vk;
+
+/// A 4×4 matrix as four columns, as `glam::Mat4::to_cols_array_2d` gives it.
+pub type Matrix = [[f32; 4]; 4];
+
+/// The matrix that changes nothing.
+pub(crate) const IDENTITY: Matrix =
+    [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+
+/// The values for one recording of a [`Job`](super::Job). A pass ignores those that it has no
+/// use for.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct RecordOptions<'a> {
+    pub(crate) transform: Option<Matrix>,
+    pub(crate) transforms: &'a [Matrix],
+    pub(crate) tile_offset: Option<[u32; 3]>,
+    pub(super) vertex_set: Option<(vk::DescriptorSet, &'a [u32])>,
+    pub(super) timestamps: Option<(vk::QueryPool, u32)>,
+    pub(super) segment: Option<usize>,
+    pub(super) skip_entry_barrier: bool,
+}
+
+impl<'a> RecordOptions<'a> {
+    /// No transform and no timestamps.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The affine model-to-world matrix of every mesh, in place of the one that it was given.
+    pub fn transform(self, matrix: Matrix) -> Self {
+        Self { transform: Some(matrix), ..self }
+    }
+
+    /// A matrix for each mesh, in order. Meshes beyond the last follow
+    /// [`transform`](Self::transform).
+    pub fn transforms(self, matrices: &'a [Matrix]) -> Self {
+        Self { transforms: matrices, ..self }
+    }
+
+    /// Moves a job that voxelizes a tile to the tile of the same size that starts at this voxel.
+    pub fn tile_offset(self, offset: [u32; 3]) -> Self {
+        Self { tile_offset: Some(offset), ..self }
+    }
+
+    /// The descriptor set, with its dynamic offsets, that the caller's vertex stage reads as set 1.
+    pub fn vertex_set(self, set: vk::DescriptorSet, dynamic_offsets: &'a [u32]) -> Self {
+        Self { vertex_set: Some((set, dynamic_offsets)), ..self }
+    }
+
+    /// Resets queries `first` and `first + 1` of a timestamp pool, and writes them before and after
+    /// the job. [`Support::elapsed`](super::Support::elapsed) turns the pair into a time.
+    pub fn timestamps(self, pool: vk::QueryPool, first: u32) -> Self {
+        Self { timestamps: Some((pool, first)), ..self }
+    }
+
+    /// Records only this one of the job's [segments](super::Job::segments).
+    pub fn segment(self, index: usize) -> Self {
+        Self { segment: Some(index), ..self }
+    }
+
+    /// Leaves out the barrier with which a job waits for all earlier commands. The caller then
+    /// orders earlier work, earlier runs of this job included, before
+    /// [`Job::entry`](super::Job::entry).
+    pub fn without_entry_barrier(self) -> Self {
+        Self { skip_entry_barrier: true, ..self }
+    }
+}

@@ -1,0 +1,148 @@
+//! Layouts and descriptor sets, derived from what a dispatch or a draw binds.
+
+use ash::vk::{self, DescriptorType as Kind};
+
+use super::Plan;
+use crate::error::ensure;
+use crate::gpu::job::Part;
+use crate::gpu::pipeline::Recipe;
+use crate::gpu::shader::Source;
+use crate::gpu::{Binding, Inputs, Recorder};
+use crate::{Error, Result};
+
+const SETS_PER_POOL: u32 = 16;
+const MOST_OF_A_KIND: u32 = 16;
+
+/// The layout, the set and the push constants of one dispatch or draw.
+pub(super) struct Bound {
+    pub layout: vk::PipelineLayout,
+    stages: vk::ShaderStageFlags,
+    set: vk::DescriptorSet,
+    has_vertex_set: bool,
+    push: Option<Source>,
+}
+
+impl Bound {
+    /// Binds `pipeline`, which has this layout, and all that it reads.
+    ///
+    /// # Safety
+    ///
+    /// - It is called from a command of the plan that made it.
+    pub(super) unsafe fn record(&self, r: &Recorder<'_>, pipeline: vk::Pipeline) {
+        let point = match self.stages {
+            vk::ShaderStageFlags::COMPUTE => vk::PipelineBindPoint::COMPUTE,
+            _ => vk::PipelineBindPoint::GRAPHICS,
+        };
+        let (device, commands, layout) = (r.device, r.commands, self.layout);
+        // SAFETY: the set and the push constants were made for this layout, and the recording's
+        // caller vouches for set 1.
+        unsafe {
+            device.cmd_bind_pipeline(commands, point, pipeline);
+            device.cmd_bind_descriptor_sets(commands, point, layout, 0, &[self.set], &[]);
+            if let Some((set, offsets)) = r.options.vertex_set.filter(|_| self.has_vertex_set) {
+                device.cmd_bind_descriptor_sets(commands, point, layout, 1, &[set], offsets);
+            }
+            if let Some(push) = &self.push {
+                device.cmd_push_constants(commands, layout, self.stages, 0, &push(r.options));
+            }
+        }
+    }
+}
+
+impl Plan<'_> {
+    pub(super) fn bind(
+        &mut self,
+        stages: vk::ShaderStageFlags,
+        inputs: &Inputs,
+        vertex_set: Option<vk::DescriptorSetLayout>,
+    ) -> Result<Bound> {
+        self.check_bindings(inputs)?;
+        let kinds = inputs.bindings.iter().map(|(index, it)| (*index, it.kind())).collect();
+        let set_layout = self.voxelizer.object(Recipe::SetLayout(stages, kinds))?;
+        let sets = std::iter::once(set_layout).chain(vertex_set).collect();
+        let layout = self.voxelizer.object(Recipe::Layout(stages, sets))?;
+        let set = self.allocate_set(set_layout)?;
+        for &(index, binding) in &inputs.bindings {
+            let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(index);
+            let write = write.descriptor_type(binding.kind());
+            let (mut buffer, mut image) = ([Default::default()], [Default::default()]);
+            let write = match binding {
+                Binding::Storage(it) | Binding::Uniform(it) => {
+                    let info = vk::DescriptorBufferInfo::default().buffer(it.buffer());
+                    buffer[0] = info.offset(it.offset()).range(it.size());
+                    write.buffer_info(&buffer)
+                }
+                Binding::Image(view) => {
+                    let info = vk::DescriptorImageInfo::default().image_view(view);
+                    image[0] = info.image_layout(vk::ImageLayout::GENERAL);
+                    write.image_info(&image)
+                }
+                Binding::Sampled(image_view, sampler, image_layout) => {
+                    image[0] = vk::DescriptorImageInfo { sampler, image_view, image_layout };
+                    write.image_info(&image)
+                }
+            };
+            // SAFETY: the set is new, the ranges were checked, and the job's maker vouched for the
+            // handles.
+            unsafe { self.voxelizer.device.update_descriptor_sets(&[write], &[]) };
+        }
+        let has_vertex_set = vertex_set.is_some();
+        self.job.needs_vertex_set |= has_vertex_set;
+        Ok(Bound { layout, stages, set, has_vertex_set, push: inputs.push.clone() })
+    }
+
+    fn check_bindings(&self, inputs: &Inputs) -> Result<()> {
+        let (limits, pass) = (self.support().limits(), self.job.name());
+        for (kind, most) in [
+            (Kind::STORAGE_BUFFER, limits.max_per_stage_descriptor_storage_buffers),
+            (Kind::STORAGE_IMAGE, limits.max_per_stage_descriptor_storage_images),
+        ] {
+            // Every device has four of each.
+            let count = inputs.bindings.iter().filter(|(_, it)| it.kind() == kind).count();
+            if count > most.max(4) as usize {
+                return Err(Error::Unsupported(format!(
+                    "the {pass} pass binds {count} of {kind:?}, but the device allows {most}"
+                )));
+            }
+        }
+        for (_, binding) in &inputs.bindings {
+            let Binding::Storage(buffer) = binding else { continue };
+            let alignment = limits.min_storage_buffer_offset_alignment.max(1);
+            ensure!(
+                buffer.size() > 0 && buffer.offset() % alignment == 0,
+                "a buffer of the {pass} pass is empty, or its offset {} is no multiple of {alignment}",
+                buffer.offset()
+            );
+            let (needed, limit) = (buffer.size(), self.support().storage_range());
+            if needed > limit {
+                let what = format!("a buffer of the {pass} pass");
+                return Err(Error::TooLarge { what, needed, limit });
+            }
+        }
+        Ok(())
+    }
+
+    fn allocate_set(&mut self, layout: vk::DescriptorSetLayout) -> Result<vk::DescriptorSet> {
+        let device = &self.voxelizer.device;
+        if self.pool.1 == 0 {
+            let descriptor_count = SETS_PER_POOL * MOST_OF_A_KIND;
+            let sizes = [
+                Kind::STORAGE_BUFFER,
+                Kind::UNIFORM_BUFFER,
+                Kind::STORAGE_IMAGE,
+                Kind::COMBINED_IMAGE_SAMPLER,
+            ]
+            .map(|ty| vk::DescriptorPoolSize { ty, descriptor_count });
+            let info = vk::DescriptorPoolCreateInfo::default().max_sets(SETS_PER_POOL);
+            // SAFETY: a voxelizer's device is alive.
+            let pool = unsafe { device.create_descriptor_pool(&info.pool_sizes(&sizes), None) }?;
+            self.job.parts.push(Part::Descriptors(pool));
+            self.pool = (pool, SETS_PER_POOL);
+        }
+        self.pool.1 -= 1;
+        let layouts = [layout];
+        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(self.pool.0);
+        // SAFETY: only this plan uses the pool, and the layout is the voxelizer's.
+        Ok(unsafe { device.allocate_descriptor_sets(&info.set_layouts(&layouts)) }?[0])
+    }
+}

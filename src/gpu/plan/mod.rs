@@ -1,0 +1,185 @@
+//! How a pass says what it needs and what it records.
+//!
+//! A plan exists only inside the unsafe [`Voxelizer::job`], whose caller vouches for every handle
+//! that a pass names, and its commands run only inside the unsafe [`Job::record`]. So passes are
+//! written in safe code. All that a plan makes belongs to the job at once, which is why an error
+//! half way leaks nothing. A barrier separates each command from the one before it.
+
+mod descriptors;
+mod dispatch;
+mod render;
+mod transfer;
+
+use std::ops::Range;
+
+use ash::vk;
+use bytemuck::Pod;
+
+pub(crate) use dispatch::Groups;
+pub(crate) use render::{Attachment, Count, Draw, Target};
+
+use super::job::{Part, Step};
+use super::pipeline::Recipe;
+use super::{
+    Allocator, Buffer, BufferSlice, Feature, Image, ImageDesc, ImageRef, Job, Location,
+    RecordOptions, Recorder, Support, Voxelizer,
+};
+use crate::{Error, Method, Result};
+
+/// No device asks more alignment than this of a buffer descriptor's offset.
+pub(crate) const ALIGNMENT: u64 = 256;
+
+/// A job in the making.
+pub struct Plan<'a> {
+    voxelizer: &'a Voxelizer,
+    allocator: &'a mut dyn Allocator,
+    job: &'a mut Job,
+    /// What is left of the buffer that small allocations share.
+    arena: Option<BufferSlice>,
+    /// The newest descriptor pool, and the sets that it has left.
+    pool: (vk::DescriptorPool, u32),
+    needs_barrier: bool,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(
+        voxelizer: &'a Voxelizer,
+        allocator: &'a mut dyn Allocator,
+        job: &'a mut Job,
+    ) -> Self {
+        let pool = (vk::DescriptorPool::null(), 0);
+        Self { voxelizer, allocator, job, arena: None, pool, needs_barrier: false }
+    }
+
+    pub(crate) fn support(&self) -> &'a Support {
+        self.voxelizer.requirements().support()
+    }
+
+    /// Whether all these features are enabled.
+    pub(crate) fn has(&self, features: &[Feature]) -> bool {
+        features.iter().all(|&feature| self.voxelizer.requirements().has(feature))
+    }
+
+    /// Fails, with "`what` needs …", unless all these features are enabled.
+    pub(crate) fn require(&self, what: &str, features: &[Feature]) -> Result<()> {
+        self.voxelizer.requirements().check(what, features)
+    }
+
+    /// Says which method the job uses.
+    pub(crate) fn set_method(&mut self, method: Method) {
+        self.job.method = Some(method);
+    }
+
+    /// Scratch memory, with undefined contents.
+    pub(crate) fn buffer(&mut self, size: u64) -> Result<BufferSlice> {
+        const ARENA: u64 = 64 << 10;
+        let size = size.max(4).next_multiple_of(4);
+        if size > ARENA / 4 {
+            return Ok(self.own_buffer(size, Location::Device, &[])?.part(0, size));
+        }
+        let arena = match self.arena.filter(|arena| arena.size() >= size) {
+            Some(arena) => arena,
+            None => self.own_buffer(ARENA, Location::Device, &[])?,
+        };
+        self.arena = Some(arena.part(size.next_multiple_of(ALIGNMENT), ARENA));
+        Ok(arena.part(0, size))
+    }
+
+    /// A buffer that holds `values` for the life of the job.
+    pub(crate) fn table<T: Pod>(&mut self, values: &[T]) -> Result<BufferSlice> {
+        let bytes = bytemuck::cast_slice(values);
+        self.own_buffer(bytes.len() as u64, Location::Upload, bytes)
+    }
+
+    /// A small buffer that is given `value` at the start of each recording.
+    pub(crate) fn uniform<T: Pod>(
+        &mut self,
+        value: impl Fn(&RecordOptions<'_>) -> T + Send + Sync + 'static,
+    ) -> Result<BufferSlice> {
+        const { assert!(size_of::<T>() <= 16 << 10 && size_of::<T>().is_multiple_of(4)) };
+        let slot = self.buffer(size_of::<T>().next_multiple_of(16) as u64)?;
+        self.job.uniforms.push((slot, super::shader::source(value)));
+        Ok(slot)
+    }
+
+    /// A scratch image, whose contents are undefined at this point of each recording.
+    pub(crate) fn image(&mut self, desc: ImageDesc) -> Result<ImageRef> {
+        desc.check(self.support(), &format!("the {} pass", self.job.name()))?;
+        // SAFETY: the job's maker vouched for the allocator, and the size has just been checked.
+        let image = unsafe { Image::new(&self.voxelizer.device, self.allocator, desc) }?;
+        let handle = image.handle();
+        self.job.parts.push(Part::Image(image));
+        self.job.scratch_size += desc.byte_size();
+        self.discard(handle);
+        Ok(handle)
+    }
+
+    /// A view of one level and some layers of an image.
+    pub(crate) fn view(
+        &mut self,
+        image: ImageRef,
+        view_type: vk::ImageViewType,
+        level: u32,
+        layers: Range<u32>,
+    ) -> Result<vk::ImageView> {
+        debug_assert!(level < image.desc.levels && layers.end <= image.desc.layers());
+        let device = &self.voxelizer.device;
+        // SAFETY: the job's maker vouched for the image, and passes stay within its description.
+        let view = unsafe { image.create_view(device, view_type, level..level + 1, layers) }?;
+        self.job.parts.push(Part::View(view));
+        Ok(view)
+    }
+
+    /// A sampler that filters within and between levels alike.
+    pub(crate) fn sampler(
+        &self,
+        filter: vk::Filter,
+        address: vk::SamplerAddressMode,
+    ) -> Result<vk::Sampler> {
+        self.voxelizer.object(Recipe::Sampler(filter, address))
+    }
+
+    /// Lets the next command overlap the last: neither touches what the other writes, or both only
+    /// use atomics that commute.
+    pub(crate) fn overlap(&mut self) {
+        self.needs_barrier = false;
+    }
+
+    /// Marks a point at which a submission may end.
+    pub(crate) fn split(&mut self) {
+        if self.job.segments.last().is_some_and(|steps| !steps.is_empty()) {
+            self.job.segments.push(Vec::new());
+        }
+    }
+
+    /// Adds commands that run in `stages`.
+    pub(crate) fn command(
+        &mut self,
+        stages: vk::PipelineStageFlags,
+        command: impl Fn(&Recorder<'_>) + Send + Sync + 'static,
+    ) {
+        self.job.stages |= stages;
+        let barrier = std::mem::replace(&mut self.needs_barrier, true).then_some(Step::Barrier);
+        if let Some(steps) = self.job.segments.last_mut() {
+            steps.extend(barrier.into_iter().chain([Step::Command(Box::new(command))]));
+        }
+    }
+
+    fn own_buffer(&mut self, size: u64, location: Location, bytes: &[u8]) -> Result<BufferSlice> {
+        let limit = self.support().largest_allocation();
+        if size > limit {
+            let what = format!("a buffer of the {} pass", self.job.name());
+            return Err(Error::TooLarge { what, needed: size, limit });
+        }
+        // SAFETY: the job's maker vouched for the allocator, and the device has not seen the buffer.
+        let buffer = unsafe {
+            let mut buffer = Buffer::new(&self.voxelizer.device, self.allocator, size, location)?;
+            buffer.mapped()[..bytes.len()].copy_from_slice(bytes);
+            buffer
+        };
+        let slice = buffer.slice();
+        self.job.parts.push(Part::Buffer(buffer));
+        self.job.scratch_size += size;
+        Ok(slice)
+    }
+}

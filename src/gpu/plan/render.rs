@@ -1,0 +1,235 @@
+//! Render passes and draws.
+
+use ash::vk::{self, PipelineStageFlags as Stage, ShaderStageFlags};
+
+use super::Plan;
+use super::descriptors::Bound;
+use crate::gpu::job::Part;
+use crate::gpu::pipeline::Recipe;
+use crate::gpu::{BufferSlice, Feature, ImageRef, Inputs, Program, Recorder, Shader, State};
+use crate::{Error, Result};
+
+/// An image that is drawn into.
+#[derive(Clone, Copy)]
+pub(crate) struct Attachment {
+    pub view: vk::ImageView,
+    pub format: vk::Format,
+    /// Its layout before, during and after.
+    pub layout: vk::ImageLayout,
+    /// What it is cleared to first, if it is.
+    pub clear: Option<vk::ClearValue>,
+}
+
+impl Attachment {
+    /// All of an image, which keeps its contents.
+    pub(crate) fn of(image: ImageRef) -> Self {
+        let (view, format) = (image.view, image.desc.format);
+        Self { view, format, layout: vk::ImageLayout::GENERAL, clear: None }
+    }
+
+    pub(crate) fn cleared(self, value: vk::ClearValue) -> Self {
+        Self { clear: Some(value), ..self }
+    }
+}
+
+/// A framebuffer, which may have no attachments.
+#[derive(Clone)]
+pub(crate) struct Target {
+    pub size: [u32; 2],
+    pub layers: u32,
+    pub colors: Vec<Attachment>,
+    pub depth: Option<Attachment>,
+}
+
+impl Target {
+    /// One layer, with no depth.
+    pub(crate) fn new(size: [u32; 2], colors: impl IntoIterator<Item = Attachment>) -> Self {
+        Self { size, layers: 1, colors: colors.into_iter().collect(), depth: None }
+    }
+}
+
+/// How much to draw.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Count {
+    Direct {
+        vertices: u32,
+        instances: u32,
+    },
+    /// Four words on the device say.
+    Indirect(BufferSlice),
+}
+
+impl Count {
+    /// One instance of this many vertices.
+    pub(crate) fn vertices(vertices: u32) -> Self {
+        Self::Direct { vertices, instances: 1 }
+    }
+}
+
+/// One draw call, with all its state.
+#[derive(Clone)]
+pub(crate) struct Draw {
+    pub vertex: Shader,
+    pub geometry: Option<Shader>,
+    pub fragment: Option<Shader>,
+    pub state: State,
+    pub inputs: Inputs,
+    pub count: Count,
+    /// The viewport's size, where it is not the target's.
+    pub viewport: Option<[u32; 2]>,
+    /// The layout of set 1, which [`RecordOptions::vertex_set`](crate::RecordOptions) fills.
+    pub vertex_set: Option<vk::DescriptorSetLayout>,
+    /// An occlusion query around the draw, reset before the render pass, and precise if it can be.
+    pub query: Option<(vk::QueryPool, u32)>,
+}
+
+impl Draw {
+    pub(crate) fn new(vertex: Shader, fragment: Shader, inputs: Inputs, count: Count) -> Self {
+        Self {
+            vertex,
+            geometry: None,
+            fragment: Some(fragment),
+            state: State::default(),
+            inputs,
+            count,
+            viewport: None,
+            vertex_set: None,
+            query: None,
+        }
+    }
+}
+
+struct Prepared {
+    bound: Bound,
+    pipeline: vk::Pipeline,
+    viewport: vk::Viewport,
+    count: Count,
+    query: Option<(vk::QueryPool, u32, vk::QueryControlFlags)>,
+}
+
+impl Plan<'_> {
+    /// Runs draws in one render pass. No barrier separates them.
+    pub(crate) fn render(
+        &mut self,
+        target: &Target,
+        draws: impl IntoIterator<Item = Draw>,
+    ) -> Result<()> {
+        let (pass, framebuffer) = self.framebuffer(target)?;
+        let mut stages = Stage::DRAW_INDIRECT
+            | Stage::VERTEX_SHADER
+            | Stage::EARLY_FRAGMENT_TESTS
+            | Stage::FRAGMENT_SHADER
+            | Stage::LATE_FRAGMENT_TESTS
+            | Stage::COLOR_ATTACHMENT_OUTPUT;
+        let mut prepared = Vec::new();
+        for draw in draws {
+            if draw.geometry.is_some() {
+                stages |= Stage::GEOMETRY_SHADER;
+            }
+            prepared.push(self.prepare(draw, target, pass)?);
+        }
+        let attachments = target.colors.iter().chain(&target.depth);
+        let clears: Vec<_> = attachments.map(|it| it.clear.unwrap_or_default()).collect();
+        let area = vk::Extent2D { width: target.size[0], height: target.size[1] }.into();
+        // SAFETY: as for every command of a plan; each pipeline was made for this render pass.
+        self.command(stages, move |r| unsafe {
+            for (pool, query, _) in prepared.iter().filter_map(|draw| draw.query) {
+                r.device.cmd_reset_query_pool(r.commands, pool, query, 1);
+            }
+            let begin = vk::RenderPassBeginInfo::default().render_pass(pass).render_area(area);
+            let begin = begin.framebuffer(framebuffer).clear_values(&clears);
+            r.device.cmd_begin_render_pass(r.commands, &begin, vk::SubpassContents::INLINE);
+            r.device.cmd_set_scissor(r.commands, 0, &[area]);
+            prepared.iter().for_each(|draw| draw.record(r));
+            r.device.cmd_end_render_pass(r.commands);
+        });
+        Ok(())
+    }
+
+    fn framebuffer(&mut self, target: &Target) -> Result<(vk::RenderPass, vk::Framebuffer)> {
+        let limits = self.support().limits();
+        let shape = [target.size[0], target.size[1], target.layers, target.colors.len() as u32];
+        let most = [
+            limits.max_framebuffer_width,
+            limits.max_framebuffer_height,
+            limits.max_framebuffer_layers,
+            limits.max_color_attachments,
+        ];
+        if shape[..3].contains(&0) || (0..4).any(|i| shape[i] > most[i]) {
+            return Err(Error::Unsupported(format!(
+                "the {} pass needs a framebuffer whose width, height, layers and attachments are \
+                 {shape:?}, but the device allows {most:?}",
+                self.job.name()
+            )));
+        }
+        let key = |it: &Attachment| (it.format, it.layout, it.clear.is_some());
+        let (colors, depth) = (target.colors.iter().map(key).collect(), target.depth.as_ref());
+        let pass = self.voxelizer.object(Recipe::RenderPass { colors, depth: depth.map(key) })?;
+        let views: Vec<_> = target.colors.iter().chain(depth).map(|it| it.view).collect();
+        let info = vk::FramebufferCreateInfo::default().render_pass(pass).attachments(&views);
+        let info = info.width(shape[0]).height(shape[1]).layers(shape[2]);
+        // SAFETY: the shape is within the limits, and the job's maker vouched for the views.
+        let framebuffer = unsafe { self.voxelizer.device.create_framebuffer(&info, None) }?;
+        self.job.parts.push(Part::Framebuffer(framebuffer));
+        Ok((pass, framebuffer))
+    }
+
+    fn prepare(&mut self, draw: Draw, target: &Target, pass: vk::RenderPass) -> Result<Prepared> {
+        let used = [
+            (draw.geometry.is_some(), Feature::GeometryShader),
+            (draw.state.logic_op.is_some(), Feature::LogicOp),
+            (draw.state.depth_clamp, Feature::DepthClamp),
+            (draw.state.conservative.is_some(), Feature::ConservativeRasterization),
+        ];
+        let used: Vec<_> = used.into_iter().filter(|it| it.0).map(|it| it.1).collect();
+        self.require(&format!("the {} pass", self.job.name()), &used)?;
+        let bound = self.bind(ShaderStageFlags::ALL_GRAPHICS, &draw.inputs, draw.vertex_set)?;
+        let stages = [
+            (ShaderStageFlags::VERTEX, Some(draw.vertex)),
+            (ShaderStageFlags::GEOMETRY, draw.geometry),
+            (ShaderStageFlags::FRAGMENT, draw.fragment),
+        ];
+        let stages = stages.into_iter().filter_map(|(stage, it)| Some((stage, it?))).collect();
+        let mut program = Program { stages, constants: draw.inputs.constants, state: draw.state };
+        if let Some(sabotage) = self.voxelizer.sabotage {
+            sabotage(&mut program);
+        }
+        let (layout, colors) = (bound.layout, target.colors.len());
+        let pipeline = self.voxelizer.object(Recipe::Graphics { layout, pass, colors, program })?;
+        let [width, height] = draw.viewport.unwrap_or(target.size).map(|side| side as f32);
+        let viewport = vk::Viewport::default().width(width).height(height).max_depth(1.0);
+        let precision = match self.has(&[Feature::PreciseOcclusion]) {
+            true => vk::QueryControlFlags::PRECISE,
+            false => vk::QueryControlFlags::empty(),
+        };
+        let query = draw.query.map(|(pool, query)| (pool, query, precision));
+        Ok(Prepared { bound, pipeline, viewport, count: draw.count, query })
+    }
+}
+
+impl Prepared {
+    /// # Safety
+    ///
+    /// - It is called from a command of its plan, inside the render pass that it was made for.
+    unsafe fn record(&self, r: &Recorder<'_>) {
+        // SAFETY: all the state that the pipeline needs is set before the draw.
+        unsafe {
+            self.bound.record(r, self.pipeline);
+            r.device.cmd_set_viewport(r.commands, 0, &[self.viewport]);
+            if let Some((pool, query, precision)) = self.query {
+                r.device.cmd_begin_query(r.commands, pool, query, precision);
+            }
+            match self.count {
+                Count::Direct { vertices, instances } => {
+                    r.device.cmd_draw(r.commands, vertices, instances, 0, 0);
+                }
+                Count::Indirect(at) => {
+                    r.device.cmd_draw_indirect(r.commands, at.buffer(), at.offset(), 1, 16);
+                }
+            }
+            if let Some((pool, query, _)) = self.query {
+                r.device.cmd_end_query(r.commands, pool, query);
+            }
+        }
+    }
+}

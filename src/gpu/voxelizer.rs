@@ -1,0 +1,120 @@
+//! The object that jobs are made from, and the Vulkan objects that they share.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ash::vk::{self, Handle};
+
+use super::pipeline::{Program, Recipe};
+use super::{Allocator, Job, Pass, Plan, Requirements};
+use crate::Result;
+
+/// Makes [`Job`]s, and keeps the pipelines that they share. One is enough for a device.
+///
+/// A pipeline is compiled when the first job that needs it is made. Any thread may make jobs.
+pub struct Voxelizer {
+    pub(super) device: Arc<ash::Device>,
+    pub(super) pipeline_cache: vk::PipelineCache,
+    needs: Requirements,
+    objects: Mutex<HashMap<Recipe, u64>>,
+    /// Alters each graphics pipeline before it is made, to show that the conformance suite can fail.
+    pub(crate) sabotage: Option<fn(&mut Program)>,
+}
+
+/// The options of a [`Voxelizer`].
+#[must_use]
+pub struct VoxelizerBuilder {
+    voxelizer: Voxelizer,
+}
+
+impl VoxelizerBuilder {
+    /// Compiles pipelines through the caller's cache.
+    pub fn pipeline_cache(mut self, cache: vk::PipelineCache) -> Self {
+        self.voxelizer.pipeline_cache = cache;
+        self
+    }
+
+    /// Makes the voxelizer.
+    ///
+    /// # Safety
+    ///
+    /// - The device was created with the requirements' extensions and features, from the physical
+    ///   device that they were asked of.
+    /// - The device, and the pipeline cache if there is one, outlive the voxelizer.
+    pub unsafe fn build(self) -> Result<Voxelizer> {
+        Ok(self.voxelizer)
+    }
+}
+
+impl Voxelizer {
+    /// Starts a voxelizer on the caller's device.
+    pub fn builder(device: &ash::Device, needs: &Requirements) -> VoxelizerBuilder {
+        let voxelizer = Self {
+            device: Arc::new(device.clone()),
+            pipeline_cache: vk::PipelineCache::null(),
+            needs: needs.clone(),
+            objects: Mutex::default(),
+            sabotage: None,
+        };
+        VoxelizerBuilder { voxelizer }
+    }
+
+    /// What was enabled on the device.
+    pub fn requirements(&self) -> &Requirements {
+        &self.needs
+    }
+
+    /// Prepares a pass for recording: checks it, and makes its pipelines, descriptors and scratch
+    /// memory. After an error, nothing of the job is left.
+    ///
+    /// # Safety
+    ///
+    /// - `allocator` allocates from the voxelizer's device.
+    /// - Every buffer, image and layout that `pass` names is alive on that device, and has the
+    ///   size and the usage that the pass documents.
+    pub unsafe fn job(&self, allocator: &mut dyn Allocator, pass: impl Pass) -> Result<Job> {
+        let mut job = Job::new(Arc::clone(&self.device), pass.name());
+        match pass.plan(&mut Plan::new(self, allocator, &mut job)) {
+            Ok(()) => Ok(job),
+            Err(error) => {
+                // SAFETY: the job was never recorded.
+                unsafe { job.destroy(&self.device, allocator) };
+                Err(error)
+            }
+        }
+    }
+
+    /// Destroys the pipelines.
+    ///
+    /// # Safety
+    ///
+    /// - The device has finished every job of this voxelizer, and none is recorded again.
+    pub unsafe fn destroy(self) {
+        for (recipe, raw) in self.objects.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            // SAFETY: the recipe made this handle, and the caller promises that it is idle.
+            unsafe { recipe.destroy(&self.device, raw) };
+        }
+    }
+
+    /// The object that `recipe` describes, made on first use.
+    pub(super) fn object<H: Handle>(&self, recipe: Recipe) -> Result<H> {
+        let objects = || self.objects.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&raw) = objects().get(&recipe) {
+            return Ok(H::from_raw(raw));
+        }
+        // Made without the lock, so that threads compile side by side.
+        let made = recipe.create(self)?;
+        let kept = *objects().entry(recipe.clone()).or_insert(made);
+        if kept != made {
+            // SAFETY: another thread was first, so nothing has seen this one.
+            unsafe { recipe.destroy(&self.device, made) };
+        }
+        Ok(H::from_raw(kept))
+    }
+}
+
+impl std::fmt::Debug for Voxelizer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Voxelizer({})", self.needs.support().name())
+    }
+}

@@ -1,0 +1,217 @@
+//! Meshes in the caller's buffers, and how `glsl/common/mesh.glsl` is told of them.
+
+use std::ops::Range;
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+
+use crate::error::ensure;
+use crate::gpu::{ALIGNMENT, IDENTITY, Inputs, Plan};
+use crate::{BufferSlice, Grid, Matrix, Region, Result};
+
+/// A triangle list in the caller's buffers, which need `STORAGE_BUFFER` usage and sizes that are
+/// multiples of 4. Offsets and strides can be any number of bytes.
+///
+/// A triangle with an index out of range, or a coordinate that is not finite, is left out.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct MeshView {
+    positions: BufferSlice,
+    stride: u32,
+    indices: Option<(BufferSlice, vk::IndexType)>,
+    triangles: Option<Range<u32>>,
+    transform: Matrix,
+    anchor: [f64; 3],
+}
+
+impl MeshView {
+    /// Positions of three `f32` each: the first at the start of the slice, the next `stride` bytes
+    /// on, as many as the slice holds. Without indices, each three make a triangle.
+    pub fn new(positions: BufferSlice, stride: u32) -> Self {
+        let (indices, triangles) = (None, None);
+        Self { positions, stride, indices, triangles, transform: IDENTITY, anchor: [0.0; 3] }
+    }
+
+    /// Adds `UINT16` or `UINT32` indices: three for each triangle, as many as the slice holds.
+    pub fn indices(self, indices: BufferSlice, kind: vk::IndexType) -> Self {
+        Self { indices: Some((indices, kind)), ..self }
+    }
+
+    /// Uses only these triangles.
+    pub fn triangles(self, range: Range<u32>) -> Self {
+        Self { triangles: Some(range), ..self }
+    }
+
+    /// The affine model-to-world matrix. [`RecordOptions`](crate::RecordOptions) can replace it.
+    pub fn transform(self, transform: Matrix) -> Self {
+        Self { transform, ..self }
+    }
+
+    /// The point in world space from which the transformed positions are measured. Far from the
+    /// origin, this keeps the detail that `f32` would lose.
+    pub fn anchor(self, anchor: [f64; 3]) -> Self {
+        Self { anchor, ..self }
+    }
+
+    /// The triangles to use. Fails if the buffers do not hold them.
+    pub(crate) fn range(&self) -> Result<Range<u32>> {
+        ensure!(self.stride >= 12, "a stride of {} bytes cannot hold a position", self.stride);
+        let corners = match self.indices {
+            None => u64::from(self.vertex_count()),
+            Some((indices, _)) => indices.size() / self.index_size()?,
+        };
+        let held = u32::try_from(corners / 3).unwrap_or(u32::MAX);
+        let range = self.triangles.clone().unwrap_or(0..held);
+        ensure!(
+            range.start <= range.end && range.end <= held,
+            "the mesh's buffers hold {held} triangles, not {range:?}"
+        );
+        Ok(range)
+    }
+
+    /// Cuts the mesh into batches of at most `most` triangles, each bound for `common/mesh.glsl`.
+    /// `index` is the mesh's place in [`RecordOptions::transforms`](crate::RecordOptions).
+    pub(crate) fn batches(
+        &self,
+        plan: &mut Plan<'_>,
+        index: usize,
+        space: &Space,
+        most: u32,
+    ) -> Result<Vec<Batch>> {
+        let (range, index_size) = (self.range()?, self.index_size()?);
+        let stride = u64::from(self.stride);
+        let per_triangle = 3 * if self.indices.is_some() { index_size } else { stride };
+        let reach = (plan.support().storage_range().min(1 << 31) - 2 * ALIGNMENT) / per_triangle;
+        let most = u64::from(most).min(reach).max(1) as u32;
+        if self.vertex_count() == 0 {
+            return Ok(Vec::new());
+        }
+        let batch = |first: u32| {
+            let triangles = most.min(range.end - first);
+            let part = |of: BufferSlice| {
+                of.part(u64::from(first) * per_triangle, u64::from(triangles) * per_triangle)
+            };
+            let (positions, indices, first_vertex, vertex_count) = match self.indices {
+                Some((indices, _)) => (self.positions, part(indices), 0, self.vertex_count()),
+                None => (part(self.positions), part(self.positions), 3 * first, 3 * triangles),
+            };
+            let (positions, position_offset) = aligned(positions);
+            let (indices, index_offset) = aligned(indices);
+            let unaligned = (position_offset | self.stride) % 4 != 0
+                || u64::from(index_offset) % index_size.max(1) != 0;
+            let (origin, scale) = space.origin_and_scale(self.anchor);
+            let fixed = Uniform {
+                model: self.transform,
+                origin,
+                position_offset,
+                scale,
+                stride: self.stride,
+                grid_dims: space.grid.map_or([0; 3], |grid| grid.dims()),
+                vertex_count,
+                tile_offset: space.tile.offset(),
+                index_offset,
+                tile_dims: space.tile.dims(),
+                triangles,
+                first_vertex,
+                padding: [0; 3],
+            };
+            let uniform = plan.uniform(move |options| Uniform {
+                model: options
+                    .transforms
+                    .get(index)
+                    .copied()
+                    .or(options.transform)
+                    .unwrap_or(fixed.model),
+                tile_offset: options
+                    .tile_offset
+                    .unwrap_or(fixed.tile_offset)
+                    .map(|o| o.min(Grid::MAX_SIDE)),
+                ..fixed
+            })?;
+            let inputs =
+                Inputs::new().uniform(0, uniform).storage(1, positions).storage(2, indices);
+            let inputs = inputs.constant(100, index_size as u32).constant(101, unaligned);
+            Ok(Batch { inputs, triangles })
+        };
+        range.clone().step_by(most as usize).map(batch).collect()
+    }
+
+    fn vertex_count(&self) -> u32 {
+        let after_first = self.positions.size().checked_sub(12);
+        let count = after_first.map_or(0, |bytes| bytes / u64::from(self.stride.max(1)) + 1);
+        u32::try_from(count).unwrap_or(u32::MAX)
+    }
+
+    fn index_size(&self) -> Result<u64> {
+        match self.indices.map(|(_, kind)| kind) {
+            None => Ok(0),
+            Some(vk::IndexType::UINT16) => Ok(2),
+            Some(vk::IndexType::UINT32) => Ok(4),
+            Some(other) => {
+                Err(crate::Error::Invalid(format!("{other:?} indices are not supported")))
+            }
+        }
+    }
+}
+
+/// The whole words around a slice, from an offset that a descriptor may have, and where in them
+/// the slice starts.
+pub(crate) fn aligned(slice: BufferSlice) -> (BufferSlice, u32) {
+    let skip = slice.offset() % ALIGNMENT;
+    let size = (skip + slice.size()).next_multiple_of(4);
+    (BufferSlice::new(slice.buffer(), slice.offset() - skip, size), skip as u32)
+}
+
+/// The space that `toGrid()` of `common/mesh.glsl` takes positions to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Space {
+    grid: Option<Grid>,
+    tile: Region,
+}
+
+impl Space {
+    /// World space, for passes that have no grid.
+    pub(crate) const WORLD: Self = Self { grid: None, tile: Region::new([0; 3], [0; 3]) };
+
+    /// The space of a whole grid.
+    pub(crate) fn of(grid: &Grid) -> Self {
+        Self::tile(grid, grid.region())
+    }
+
+    /// The space of a grid, of which only a tile is written.
+    pub(crate) fn tile(grid: &Grid, tile: Region) -> Self {
+        Self { grid: Some(*grid), tile }
+    }
+
+    fn origin_and_scale(&self, anchor: [f64; 3]) -> ([f32; 3], [f32; 3]) {
+        let world = (anchor.map(|a| -a as f32), [1.0; 3]);
+        self.grid.map_or(world, |grid| grid.origin_and_scale(anchor))
+    }
+}
+
+/// A run of a mesh's triangles.
+#[derive(Clone)]
+pub(crate) struct Batch {
+    /// Bindings 0 to 2, and constants 100 and 101.
+    pub inputs: Inputs,
+    pub triangles: u32,
+}
+
+/// The `Mesh` block of `common/mesh.glsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Uniform {
+    model: Matrix,
+    origin: [f32; 3],
+    position_offset: u32,
+    scale: [f32; 3],
+    stride: u32,
+    grid_dims: [u32; 3],
+    vertex_count: u32,
+    tile_offset: [u32; 3],
+    index_offset: u32,
+    tile_dims: [u32; 3],
+    triangles: u32,
+    first_vertex: u32,
+    padding: [u32; 3],
+}

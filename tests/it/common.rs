@@ -1,0 +1,173 @@
+//! Drivers, engines under validation, the command, and the real models.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+
+use voxash::{DeviceChoice, Engine, EngineBuilder, Voxels};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Driver {
+    Lavapipe,
+    SwiftShader,
+    /// Records and validates, but runs nothing.
+    Mock,
+}
+
+impl Driver {
+    /// The drivers that run shaders.
+    pub const BOTH: [Self; 2] = [Self::Lavapipe, Self::SwiftShader];
+
+    /// What `--device` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lavapipe => "llvmpipe",
+            Self::SwiftShader => "swiftshader",
+            Self::Mock => "mock",
+        }
+    }
+
+    /// The driver's manifest, where Debian puts it unless `VOXASH_CHROMIUM` names another folder.
+    pub fn manifest(self) -> PathBuf {
+        let chromium = std::env::var("VOXASH_CHROMIUM").unwrap_or("/usr/lib/chromium".into());
+        match self {
+            Self::Lavapipe => {
+                let arch = std::env::consts::ARCH;
+                let named = PathBuf::from(format!("/usr/share/vulkan/icd.d/lvp_icd.{arch}.json"));
+                if named.exists() { named } else { named.with_file_name("lvp_icd.json") }
+            }
+            Self::SwiftShader => Path::new(&chromium).join("vk_swiftshader_icd.json"),
+            Self::Mock => MOCK.clone().unwrap_or_else(|| {
+                panic!("{chromium} has no mock driver: scripts/test installs it")
+            }),
+        }
+    }
+
+    /// Options for an engine on this driver, under validation.
+    pub fn builder(self) -> EngineBuilder {
+        expose_drivers();
+        Engine::builder().device(DeviceChoice::Name(self.name().into())).validation(true)
+    }
+
+    /// An engine that tests take turns on, so that each pipeline is compiled once.
+    pub fn engine(self) -> Checked {
+        static ENGINES: [Mutex<Option<Engine>>; 3] = [const { Mutex::new(None) }; 3];
+        let mut slot = ENGINES[self as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        slot.get_or_insert_with(|| {
+            self.builder().build().expect("scripts/test installs the drivers")
+        });
+        Checked::Shared(slot)
+    }
+}
+
+static MOCK: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+    let library = Driver::SwiftShader.manifest().with_file_name("libVkICD_mock_icd.so");
+    let icd = serde_json::json!({ "library_path": library, "api_version": "1.3.0" });
+    let manifest = serde_json::json!({ "file_format_version": "1.0.1", "ICD": icd });
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("mock_icd.json");
+    std::fs::write(&path, manifest.to_string()).unwrap();
+    library.exists().then_some(path)
+});
+
+/// Shows the loader the three drivers. Call it before any use of Vulkan.
+pub fn expose_drivers() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        let manifests = Driver::BOTH.map(Driver::manifest).into_iter().chain(MOCK.clone());
+        // SAFETY: only the loader reads the environment from C, and every test that loads it waits
+        // here first.
+        unsafe { std::env::set_var("VK_ICD_FILENAMES", std::env::join_paths(manifests).unwrap()) };
+    });
+}
+
+/// An engine whose validation messages fail the test when it is dropped.
+pub enum Checked {
+    Shared(MutexGuard<'static, Option<Engine>>),
+    Own(Box<Engine>),
+}
+
+impl Checked {
+    pub fn new(builder: EngineBuilder) -> Self {
+        Self::Own(Box::new(builder.build().unwrap()))
+    }
+}
+
+impl std::ops::Deref for Checked {
+    type Target = Engine;
+
+    fn deref(&self) -> &Engine {
+        match self {
+            Self::Shared(slot) => slot.as_ref().unwrap(),
+            Self::Own(engine) => engine,
+        }
+    }
+}
+
+impl Drop for Checked {
+    fn drop(&mut self) {
+        let messages = self.take_validation_messages();
+        if !std::thread::panicking() {
+            assert!(messages.is_empty(), "{:#?}", &messages[..messages.len().min(3)]);
+            assert_eq!(self.allocated_bytes(), 0, "device memory leaked");
+        }
+    }
+}
+
+/// The `voxash` command on one driver, where any validation message makes it fail.
+pub fn command(driver: Driver) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_voxash"));
+    command.env("VK_ICD_FILENAMES", driver.manifest()).env("VOXASH_VALIDATE", "1");
+    command.env("VOXASH_CACHE", "");
+    command
+}
+
+/// Runs `voxash` on lavapipe in a folder, with arguments between spaces.
+pub fn run(folder: &Path, arguments: &str) -> Output {
+    command(Driver::Lavapipe)
+        .current_dir(folder)
+        .args(arguments.split_whitespace())
+        .output()
+        .unwrap()
+}
+
+/// Runs `voxash`, which must succeed, and returns its standard output.
+pub fn succeed(folder: &Path, arguments: &str) -> String {
+    let output = run(folder, arguments);
+    assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Runs `voxash` with `--json`, which must succeed and print one object.
+pub fn json(folder: &Path, arguments: &str) -> serde_json::Value {
+    serde_json::from_str(&succeed(folder, &format!("{arguments} --json"))).unwrap()
+}
+
+/// Runs `voxash`, which must end with `status` and say `cause`.
+pub fn fail(folder: &Path, arguments: &str, status: i32, cause: &str) {
+    let output = run(folder, arguments);
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(status), "{arguments}: {said}");
+    assert!(said.contains(cause), "{arguments}: '{cause}' is not in: {said}");
+}
+
+/// A real model, or `None`, with a notice, when `VOXASH_MODELS` is not set.
+pub fn model(name: &str) -> Option<PathBuf> {
+    let Some(folder) = std::env::var_os("VOXASH_MODELS") else {
+        // Written past the harness's capture, so that the skip shows in a passing run.
+        let notice = format!("skipped {name}: VOXASH_MODELS is not set\n");
+        std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+        return None;
+    };
+    Some(std::path::absolute(Path::new(&folder).join(name)).unwrap())
+}
+
+/// Asserts equal bits, and names the first voxels that differ.
+#[track_caller]
+pub fn assert_same(actual: &Voxels, expected: &Voxels, context: impl std::fmt::Display) {
+    assert_eq!(actual.grid().dims(), expected.grid().dims(), "{context}");
+    if actual.words() != expected.words() {
+        let only = |a: &Voxels, b: &Voxels| Vec::from_iter(a.iter().filter(|&v| !b.get(v)).take(6));
+        let (extra, missing) = (only(actual, expected), only(expected, actual));
+        panic!("{context}: {actual:?}, not {expected:?}; extra {extra:?}, missing {missing:?}");
+    }
+}

@@ -1,0 +1,6 @@
+//! The integration tests, as one program, so that it is linked once.
+#![cfg(feature = "cli")]
+
+mod common;
+mod contract;
+mod shaders;

@@ -1,0 +1,85 @@
+//! Compiles each shader of `glsl/` whose SPIR-V is stale, and removes SPIR-V that has no source.
+//! Run it through `scripts/shaders`.
+
+#[path = "../../../tests/it/shaders/sources.rs"]
+mod sources;
+
+use std::error::Error;
+use std::fs;
+use std::path::Path;
+use std::process::ExitCode;
+
+use shaderc::{CompileOptions, Compiler, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
+use sources::Unit;
+
+fn main() -> Result<ExitCode, Box<dyn Error>> {
+    let root = std::env::current_dir()?;
+    let units = sources::units(&root);
+    let compiler = Compiler::new()?;
+    let mut status = ExitCode::SUCCESS;
+    for unit in units.iter().filter(|unit| !unit.is_fresh()) {
+        match compile(&compiler, &root.join("glsl"), unit) {
+            Ok(bytes) => println!("{} ({bytes} bytes)", unit.output.strip_prefix(&root)?.display()),
+            Err(error) => {
+                eprintln!("{}: {error}", unit.output.strip_prefix(&root)?.display());
+                status = ExitCode::FAILURE;
+            }
+        }
+    }
+    sources::orphans(&root, &units).iter().try_for_each(fs::remove_file)?;
+    Ok(status)
+}
+
+fn compile(compiler: &Compiler, glsl: &Path, unit: &Unit) -> Result<usize, Box<dyn Error>> {
+    let mut options = CompileOptions::new()?;
+    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
+    // Drivers optimize anyway, and inlining here would multiply the package's size.
+    options.set_optimization_level(shaderc::OptimizationLevel::Zero);
+    options.set_warnings_as_errors();
+    if let Some(define) = &unit.define {
+        options.add_macro_definition(define, None);
+    }
+    options.set_include_callback(|name, _, includer, _| {
+        let path = sources::resolve(glsl, Path::new(includer), name).ok_or("no such include")?;
+        let content = fs::read_to_string(&path).map_err(|error| error.to_string())?;
+        Ok(ResolvedInclude { resolved_name: path.display().to_string(), content })
+    });
+    let kind = match unit.source.extension().and_then(|extension| extension.to_str()) {
+        Some("vert") => ShaderKind::Vertex,
+        Some("geom") => ShaderKind::Geometry,
+        Some("frag") => ShaderKind::Fragment,
+        _ => ShaderKind::Compute,
+    };
+    let (text, name) = (fs::read_to_string(&unit.source)?, unit.source.display().to_string());
+    let spirv = compiler.compile_into_spirv(&text, kind, &name, "main", Some(&options))?;
+    let bytes: Vec<u8> =
+        retag(spirv.as_binary(), &unit.tag).into_iter().flat_map(u32::to_le_bytes).collect();
+    fs::create_dir_all(unit.output.parent().ok_or("the output has no folder")?)?;
+    fs::write(&unit.output, &bytes)?;
+    Ok(bytes.len())
+}
+
+/// Replaces the module's debug instructions with one `OpSourceExtension` that holds `tag`.
+fn retag(spirv: &[u32], tag: &str) -> Vec<u32> {
+    const SOURCE: u32 = 3;
+    const SOURCE_EXTENSION: u32 = 4;
+    const NAME: u32 = 5;
+    const MEMBER_NAME: u32 = 6;
+    let (header, mut rest) = spirv.split_at(5);
+    let mut out = header.to_vec();
+    while let Some(&first) = rest.first() {
+        let instruction;
+        (instruction, rest) = rest.split_at((first >> 16) as usize);
+        match first & 0xffff {
+            SOURCE => {
+                let mut text = tag.as_bytes().to_vec();
+                text.resize(text.len() / 4 * 4 + 4, 0);
+                out.push((text.len() as u32 / 4 + 1) << 16 | SOURCE_EXTENSION);
+                out.extend(text.chunks(4).map(|b| u32::from_le_bytes([b[0], b[1], b[2], b[3]])));
+            }
+            SOURCE_EXTENSION | NAME | MEMBER_NAME => {}
+            _ => out.extend(instruction),
+        }
+    }
+    out
+}
