@@ -3,6 +3,7 @@
 #[macro_use]
 mod mode;
 
+mod camera;
 #[cfg(feature = "engine")]
 mod engine;
 mod error;
@@ -29,4 +30,5 @@ pub use grid::{Axis, Bounds, Grid, Region};
 pub use mesh::{Material, Mesh, Part, Texture, Topology, Wrap};
 pub use mode::{Attribute, Fill, Method, Mode};
 pub use passes::MeshView;
+pub use passes::effects;
 pub use voxels::{AttributeVoxels, Field, Volume, Voxels};

@@ -2,6 +2,7 @@
 //! that any renderer can record.
 
 mod cache;
+pub(crate) mod effects;
 mod gpu;
 mod instance;
 mod mesh;

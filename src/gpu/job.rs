@@ -60,6 +60,7 @@ pub(super) enum Part {
     View(vk::ImageView),
     Framebuffer(vk::Framebuffer),
     Descriptors(vk::DescriptorPool),
+    Queries(vk::QueryPool),
 }
 
 /// A pass with its descriptors and scratch memory. Record it as often as you like; keep one for
@@ -202,6 +203,7 @@ impl Job {
                     Part::View(view) => device.destroy_image_view(view, None),
                     Part::Framebuffer(framebuffer) => device.destroy_framebuffer(framebuffer, None),
                     Part::Descriptors(pool) => device.destroy_descriptor_pool(pool, None),
+                    Part::Queries(pool) => device.destroy_query_pool(pool, None),
                 }
             }
         }

@@ -2,6 +2,8 @@
 
 use ash::vk;
 
+use crate::camera::Camera;
+
 /// A 4×4 matrix as four columns, as `glam::Mat4::to_cols_array_2d` gives it.
 pub type Matrix = [[f32; 4]; 4];
 
@@ -17,6 +19,8 @@ pub struct RecordOptions<'a> {
     pub(crate) transform: Option<Matrix>,
     pub(crate) transforms: &'a [Matrix],
     pub(crate) tile_offset: Option<[u32; 3]>,
+    pub(crate) camera: Option<&'a Camera>,
+    pub(crate) light: Option<&'a Camera>,
     pub(super) vertex_set: Option<(vk::DescriptorSet, &'a [u32])>,
     pub(super) timestamps: Option<(vk::QueryPool, u32)>,
     pub(super) segment: Option<usize>,
@@ -43,6 +47,16 @@ impl<'a> RecordOptions<'a> {
     /// Moves a job that voxelizes a tile to the tile of the same size that starts at this voxel.
     pub fn tile_offset(self, offset: [u32; 3]) -> Self {
         Self { tile_offset: Some(offset), ..self }
+    }
+
+    /// The camera of an [effect](crate::effects), in place of the one that it was given.
+    pub fn camera(self, camera: &'a Camera) -> Self {
+        Self { camera: Some(camera), ..self }
+    }
+
+    /// The light of an [effect](crate::effects) that has both a camera and a light.
+    pub fn light(self, light: &'a Camera) -> Self {
+        Self { light: Some(light), ..self }
     }
 
     /// The descriptor set, with its dynamic offsets, that the caller's vertex stage reads as set 1.

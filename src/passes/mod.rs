@@ -1,5 +1,6 @@
 //! The techniques, one to a file. They only record.
 
+pub mod effects;
 mod mesh;
 
 pub use mesh::MeshView;

@@ -77,6 +77,8 @@ pub(crate) struct Draw {
     pub count: Count,
     /// The viewport's size, where it is not the target's.
     pub viewport: Option<[u32; 2]>,
+    /// The offset and the size of the pixels that may be drawn, where those are not all.
+    pub scissor: Option<([u32; 2], [u32; 2])>,
     /// The layout of set 1, which [`RecordOptions::vertex_set`](crate::RecordOptions) fills.
     pub vertex_set: Option<vk::DescriptorSetLayout>,
     /// An occlusion query around the draw, reset before the render pass, and precise if it can be.
@@ -93,6 +95,7 @@ impl Draw {
             inputs,
             count,
             viewport: None,
+            scissor: None,
             vertex_set: None,
             query: None,
         }
@@ -103,6 +106,7 @@ struct Prepared {
     bound: Bound,
     pipeline: vk::Pipeline,
     viewport: vk::Viewport,
+    scissor: vk::Rect2D,
     count: Count,
     query: Option<(vk::QueryPool, u32, vk::QueryControlFlags)>,
 }
@@ -139,11 +143,29 @@ impl Plan<'_> {
             let begin = vk::RenderPassBeginInfo::default().render_pass(pass).render_area(area);
             let begin = begin.framebuffer(framebuffer).clear_values(&clears);
             r.device.cmd_begin_render_pass(r.commands, &begin, vk::SubpassContents::INLINE);
-            r.device.cmd_set_scissor(r.commands, 0, &[area]);
             prepared.iter().for_each(|draw| draw.record(r));
             r.device.cmd_end_render_pass(r.commands);
         });
         Ok(())
+    }
+
+    /// A pool of this many queries for [`Draw::query`].
+    pub(crate) fn occlusion_queries(&mut self, count: u32) -> Result<vk::QueryPool> {
+        let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::OCCLUSION);
+        let device = &self.voxelizer.device;
+        // SAFETY: a voxelizer's device is alive.
+        let pool = unsafe { device.create_query_pool(&info.query_count(count), None) }?;
+        self.job.parts.push(Part::Queries(pool));
+        Ok(pool)
+    }
+
+    /// Copies the first `count` results of a pool, one word each. Draws must have used them all.
+    pub(crate) fn copy_queries(&mut self, pool: vk::QueryPool, count: u32, to: BufferSlice) {
+        let (buffer, at, wait) = (to.buffer(), to.offset(), vk::QueryResultFlags::WAIT);
+        // SAFETY: as for every command of a plan.
+        self.command(Stage::TRANSFER, move |r| unsafe {
+            r.device.cmd_copy_query_pool_results(r.commands, pool, 0, count, buffer, at, 4, wait);
+        });
     }
 
     fn framebuffer(&mut self, target: &Target) -> Result<(vk::RenderPass, vk::Framebuffer)> {
@@ -203,7 +225,10 @@ impl Plan<'_> {
             false => vk::QueryControlFlags::empty(),
         };
         let query = draw.query.map(|(pool, query)| (pool, query, precision));
-        Ok(Prepared { bound, pipeline, viewport, count: draw.count, query })
+        let ([x, y], [width, height]) = draw.scissor.unwrap_or(([0; 2], target.size));
+        let offset = vk::Offset2D { x: x as i32, y: y as i32 };
+        let scissor = vk::Rect2D { offset, extent: vk::Extent2D { width, height } };
+        Ok(Prepared { bound, pipeline, viewport, scissor, count: draw.count, query })
     }
 }
 
@@ -216,6 +241,7 @@ impl Prepared {
         unsafe {
             self.bound.record(r, self.pipeline);
             r.device.cmd_set_viewport(r.commands, 0, &[self.viewport]);
+            r.device.cmd_set_scissor(r.commands, 0, &[self.scissor]);
             if let Some((pool, query, precision)) = self.query {
                 r.device.cmd_begin_query(r.commands, pool, query, precision);
             }

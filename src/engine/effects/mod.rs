@@ -1,0 +1,5 @@
+//! Camera slicemaps and pictures.
+
+mod slicemap;
+
+pub use slicemap::CameraVoxels;
