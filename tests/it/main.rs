@@ -4,4 +4,5 @@
 mod common;
 mod contract;
 mod effects;
+mod formats;
 mod shaders;

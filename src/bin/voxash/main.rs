@@ -3,6 +3,7 @@
 mod device;
 mod devices;
 mod grid;
+mod info;
 mod terminal;
 
 use std::process::ExitCode;
@@ -23,6 +24,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Info(info::Args),
     Devices(devices::Args),
     /// Print a completion script for a shell
     #[command(
@@ -55,6 +57,7 @@ type Outcome<T = ()> = Result<T, Failure>;
 
 fn run(command: Command) -> Outcome {
     match command {
+        Command::Info(args) => info::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -22,10 +22,6 @@ const MISSING: u32 = u32::MAX;
 type Counts = [usize; 3];
 
 pub(super) fn read(source: Source, text: &[u8]) -> Outcome<Mesh> {
-    require!(
-        !text::is_binary(&text[..text.len().min(256)]),
-        "it is not an OBJ file: it holds binary data"
-    );
     let scanners = Scanner::pieces(text, PIECE_BYTES);
     let counts: Vec<Counts> = scanners.par_iter().cloned().map(count_vertices).collect();
     let mut totals = [0; 3];
@@ -34,6 +30,10 @@ pub(super) fn read(source: Source, text: &[u8]) -> Outcome<Mesh> {
         std::mem::replace(&mut totals, after)
     };
     let before: Vec<Counts> = counts.iter().map(add).collect();
+    require!(
+        totals[0] > 0 || !text::is_binary(text),
+        "it is not an OBJ file: it holds binary data"
+    );
     require!(totals.iter().all(|&n| n < MISSING as usize), "it has over {MISSING} vertices");
 
     let parse = |(scanner, before)| Piece::parse(scanner, before, totals, source.appearance);
@@ -48,8 +48,8 @@ pub(super) fn read(source: Source, text: &[u8]) -> Outcome<Mesh> {
 }
 
 fn keyword<'a>(scanner: &mut Scanner<'a>) -> &'a [u8] {
-    let word = scanner.word().unwrap_or_default();
-    match text::strip_marks(word) {
+    let mut words = std::iter::from_fn(|| scanner.word()).map(text::strip_marks);
+    match words.find(|word| !word.is_empty()).unwrap_or_default() {
         b"V" => b"v",
         b"VT" => b"vt",
         b"VN" => b"vn",
