@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by the other scripts: moves nowhere, and defines `root`, `need` and `need_shaderc`.
+# Sourced by the other scripts: moves nowhere, and defines `root` and the `need` functions.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
@@ -43,4 +43,18 @@ need_shaderc() {
         } | (cd "$folder" && ar -M && mv "merged.$$.a" libshaderc_combined.a)
     fi
     export SHADERC_LIB_DIR=$folder
+}
+
+# need_python MODULE[=PACKAGE]...: sets `python` to an interpreter that has these modules. Unless
+# the system's has them all, that is a virtual environment in the cache, which gets what it lacks.
+need_python() {
+    local probe='import importlib.util, sys; sys.exit(not all(map(importlib.util.find_spec, sys.argv[1:])))'
+    local folder=${XDG_CACHE_HOME:-$HOME/.cache}/voxash/python
+    for python in python3 "$folder/bin/python"; do
+        if "$python" -c "$probe" "${@%=*}" 2>/dev/null; then return; fi
+    done
+    need python3 python3-venv
+    echo "voxash: installing ${*#*=} in $folder" >&2
+    python3 -m venv "$folder"
+    "$python" -m pip install --quiet "${@#*=}" >&2
 }

@@ -1,0 +1,122 @@
+"""The Python half of scripts/peers. Each run is one cell, in a process of its own.
+
+    worker.py raw MODEL OUTPUT           a mesh file as a raw mesh (see src/main.rs)
+    worker.py export RAW OUTPUT          a raw mesh as GLB or OBJ
+    worker.py PEER MODE RAW RESOLUTION   PEER is vtk or open3d
+
+Each peer is imported only where it is used, so that it alone counts in the peak memory.
+"""
+
+import importlib
+import json
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Positions = NDArray[np.float32]
+Triangles = NDArray[np.uint32]
+
+
+def read(path: str) -> tuple[Positions, Triangles]:
+    words = np.fromfile(path, np.uint32)
+    end = 2 + 3 * int(words[0])
+    return words[2:end].view(np.float32).reshape(-1, 3), words[end:].reshape(-1, 3)
+
+
+def repeat(work: Callable[[], Any], count: Callable[[Any], int]) -> None:
+    """Times `work` up to five times, or for a second. Counting the voxels is not timed."""
+    print("ready", flush=True)
+    spent = 0.0
+    for turn in range(5):
+        start = time.perf_counter()
+        result = work()
+        seconds = time.perf_counter() - start
+        print(json.dumps({"ms": seconds * 1e3}), flush=True)
+        if turn == 0:
+            print(json.dumps({"voxels": count(result)}), flush=True)
+        del result
+        spent += seconds
+        if spent >= 1:
+            return
+
+
+def stencil(positions: Positions, triangles: Triangles, resolution: int) -> None:
+    """vtkPolyDataToImageStencil, up to its run lengths: making an image of them is not timed."""
+    model, core, imaging, support = (
+        importlib.import_module(f"vtkmodules.{name}")
+        for name in (
+            "vtkCommonDataModel",
+            "vtkCommonCore",
+            "vtkImagingStencil",
+            "util.numpy_support",
+        )
+    )
+    points, cells, surface = core.vtkPoints(), model.vtkCellArray(), model.vtkPolyData()
+    points.SetData(support.numpy_to_vtk(positions, deep=True))
+    cells.SetData(3, support.numpy_to_vtkIdTypeArray(triangles.astype(np.int64).ravel(), deep=True))
+    surface.SetPoints(points)
+    surface.SetPolys(cells)
+    low, sides = positions.min(0).astype(float), np.ptp(positions.astype(float), axis=0)
+    size = sides.max() / resolution
+    x, y, z = np.maximum(1, np.ceil(sides / size - 1 / 512)).astype(int)
+
+    def work() -> Any:
+        source = imaging.vtkPolyDataToImageStencil()
+        source.SetInputData(surface)
+        source.SetOutputOrigin(*(low + size / 2))
+        source.SetOutputSpacing(size, size, size)
+        source.SetOutputWholeExtent(0, x - 1, 0, y - 1, 0, z - 1)
+        source.SetTolerance(0)
+        source.Update()
+        return source
+
+    def count(source: Any) -> int:
+        # Slab by slab, so that the image does not become the peak.
+        image, total = imaging.vtkImageStencilToImage(), 0
+        image.SetInputConnection(source.GetOutputPort())
+        for first in range(0, z, 16):
+            image.UpdateExtent((0, x - 1, 0, y - 1, first, min(z, first + 16) - 1))
+            scalars = image.GetOutput().GetPointData().GetScalars()
+            total += int(np.count_nonzero(support.vtk_to_numpy(scalars)))
+        return total
+
+    repeat(work, count)
+
+
+def voxel_grid(positions: Positions, triangles: Triangles, resolution: int) -> None:
+    """Open3D's conservative surface."""
+    open3d = importlib.import_module("open3d")
+    mesh = open3d.geometry.TriangleMesh(
+        open3d.utility.Vector3dVector(positions.astype(float)),
+        open3d.utility.Vector3iVector(triangles.astype(np.int32)),
+    )
+    low, high = mesh.get_min_bound(), mesh.get_max_bound()
+    size = (high - low).max() / resolution
+    create = open3d.geometry.VoxelGrid.create_from_triangle_mesh_within_bounds
+    # The description has the count, where get_voxels would make an object of each voxel.
+    repeat(lambda: create(mesh, size, low, high), lambda grid: int(repr(grid).split()[2]))
+
+
+def main() -> None:
+    match sys.argv[1:]:
+        case ["raw", model, output]:
+            mesh = importlib.import_module("trimesh").load_mesh(model)
+            mesh.merge_vertices(merge_tex=True, merge_norm=True)
+            with open(output, "wb") as file:
+                np.array([len(mesh.vertices), len(mesh.faces)], np.uint32).tofile(file)
+                mesh.vertices.astype(np.float32).tofile(file)
+                mesh.faces.astype(np.uint32).tofile(file)
+        case ["export", raw, output]:
+            importlib.import_module("trimesh").Trimesh(*read(raw), process=False).export(output)
+        case [peer, _, raw, resolution]:
+            {"vtk": stencil, "open3d": voxel_grid}[peer](*read(raw), int(resolution))
+        case _:
+            sys.exit("this program is run by scripts/peers")
+
+
+if __name__ == "__main__":
+    main()
