@@ -12,6 +12,7 @@ mod grid;
 #[cfg(feature = "formats")]
 pub mod io;
 mod mesh;
+mod ops;
 mod passes;
 pub mod reference;
 pub mod scenes;
@@ -31,4 +32,5 @@ pub use mesh::{Material, Mesh, Part, Texture, Topology, Wrap};
 pub use mode::{Attribute, Fill, Method, Mode};
 pub use passes::MeshView;
 pub use passes::effects;
+pub use passes::volume;
 pub use voxels::{AttributeVoxels, Field, Volume, Voxels};

@@ -8,6 +8,7 @@ mod instance;
 mod mesh;
 mod submit;
 mod transfer;
+mod volume;
 
 use std::ffi::CStr;
 use std::path::PathBuf;

@@ -2,6 +2,7 @@
 
 pub mod effects;
 mod mesh;
+pub mod volume;
 
 pub use mesh::MeshView;
 pub(crate) use mesh::{Batch, Space};

@@ -4,13 +4,17 @@
 //! boxes and single voxels, in 128-bit integers.
 
 mod clip;
+mod field;
 mod fill;
 mod snap;
 mod surface;
+mod volume;
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
+pub use field::voxelize_field;
 use snap::Snapped;
+pub use volume::{combine, density, embed, morph, normals, octree, threshold};
 
 use crate::error::zeroed;
 use crate::{Fill, Grid, Mesh, Mode, Region, Result, Voxels};

@@ -3,10 +3,12 @@
 mod attributes;
 mod bits;
 mod field;
+mod octree;
 
 pub use attributes::AttributeVoxels;
 pub use bits::Voxels;
 pub use field::Field;
+pub use octree::Octree;
 
 use crate::Grid;
 

@@ -6,3 +6,4 @@ mod contract;
 mod effects;
 mod formats;
 mod shaders;
+mod volume;

@@ -1,0 +1,127 @@
+#version 450
+// variants: triangles strips
+// Lowers each voxel within reach of a triangle to its squared distance from it. The filter falls
+// with distance, so this is Dachille and Kaufman's max union.
+//
+// `triangles` takes a triangle per invocation: it scans a small one, and queues a large one.
+// `strips` cuts each queued triangle into strips of eight rows, a workgroup for each. Rows end at
+// the triangle's outline and columns at its plane, so the cost follows the area.
+#include "common/mesh.glsl"
+#include "regions.glsl"
+
+layout(local_size_x = 64) in;
+
+// Up to these sizes, an invocation stays under the 65,535 loop iterations that lavapipe allows.
+const int SMALL_SIDE = 24;
+const int SMALL_DEPTH = 40;
+const int VOXELS_PER_INVOCATION = 8192;
+// Stepping starts afresh after this many voxels, before rounding can add up.
+const int STEPS = 32;
+
+layout(set = 0, binding = 3, r32ui) uniform restrict uimage3D nearest;
+// Queue c takes triangles of up to 4^(c + 1) strips, so that few of its workgroups idle.
+layout(set = 0, binding = 4, std430) restrict buffer Queues {
+    uvec4 groups[8]; // Triangles, strips, and workgroups that share a strip.
+    uint queued[];
+};
+layout(push_constant) uniform Push {
+    vec3 metric;
+    float reach;
+    uint queueLength;
+    uint queue;
+};
+
+Regions r;
+ivec3 origin;
+// The axes of columns within a row, of rows, and of voxels within a column.
+ivec3 U, V, W;
+// The voxels within reach of the triangle's box, along those axes and from `origin`.
+ivec3 low, high;
+// Half a column's length.
+float halfDepth;
+
+ivec3 turned(ivec3 v) {
+    return ivec3(vec3(v) * mat3(U, V, W));
+}
+
+// False if the triangle reaches no voxel of the tile.
+bool setUp(uint triangle) {
+    uvec3 vertices;
+    vec3 p[3];
+    bool valid = loadTriangle(triangle, vertices, p);
+    p = valid ? vec3[](clamp(p[0], -HUGE, HUGE), clamp(p[1], -HUGE, HUGE), clamp(p[2], -HUGE, HUGE))
+              : vec3[](vec3(0.0), vec3(0.0), vec3(0.0));
+    vec3 first = vec3(mesh.tileOffset), last = first + vec3(mesh.tileDims - 1);
+    vec3 margin = reach / metric;
+    ivec3 from = ivec3(clamp(ceil(min(p[0], min(p[1], p[2])) - margin - 0.5), first, last + 1.0));
+    ivec3 to = ivec3(clamp(floor(max(p[0], max(p[1], p[2])) + margin - 0.5), first - 1.0, last));
+    origin = (from + to) >> 1;
+    r = regionsOf(p, vec3(origin) + 0.5, metric, reach);
+    W = r.depthAxis;
+    U = W.x == 1 ? ivec3(0, 1, 0) : ivec3(1, 0, 0);
+    V = 1 - U - W;
+    low = turned(from - origin);
+    high = turned(to - origin);
+    halfDepth = min(reach / max(abs(dot(r.normal, vec3(W))), TINY), FAR);
+    return valid && all(lessThanEqual(from, to));
+}
+
+// Scans every `stride`th column of a row, from the `skip`th.
+void scanRow(int row, int skip, int stride) {
+    vec3 outline = vec3(V * row) * r.outline + r.outlineOffset, turn = vec3(U) * r.outline;
+    vec3 meets = clamp(-outline / mix(turn, vec3(1.0), lessThan(abs(turn), vec3(1e-6))), -FAR, FAR);
+    vec3 after = mix(vec3(-FAR), meets, greaterThanEqual(turn, vec3(1e-6)));
+    vec3 before = mix(vec3(FAR), meets, lessThanEqual(turn, vec3(-1e-6)));
+    int firstColumn = max(low.x, int(ceil(max(after.x, max(after.y, after.z)))));
+    int lastColumn = min(high.x, int(floor(min(before.x, min(before.y, before.z)))));
+
+    float normalStep = dot(r.normal, vec3(W)), limit = reach * reach;
+    vec3 inwardStep = vec3(W) * r.inward, alongStep = vec3(W) * r.along;
+    ivec3 inTile = origin - mesh.tileOffset;
+    for (int column = firstColumn + skip; column <= lastColumn; column += stride) {
+        ivec3 foot = U * column + V * row;
+        float middle = clamp(-(dot(r.normal, vec3(foot)) + r.normalOffset) / normalStep, -FAR, FAR);
+        int first = int(max(ceil(middle - halfDepth), float(low.z)));
+        int last = int(min(floor(middle + halfDepth), float(high.z)));
+        for (; first <= last; first += STEPS) {
+            ivec3 voxel = foot + W * first;
+            float normal = dot(r.normal, vec3(voxel)) + r.normalOffset;
+            vec3 inward = vec3(voxel) * r.inward + r.inwardOffset, here = vec3(voxel) * r.along;
+            vec3 along = vec3(0.0), start = r.start - here, end = r.end - here;
+            voxel += inTile;
+            for (int left = min(last - first + 1, STEPS); left > 0; left--) {
+                float squared = squaredDistance(normal, inward, along, start, end);
+                // Floats that are not negative order as their bits do.
+                if (squared < limit) imageAtomicMin(nearest, voxel, floatBitsToUint(squared));
+                normal += normalStep;
+                inward += inwardStep;
+                along += alongStep;
+                voxel += W;
+            }
+        }
+    }
+}
+
+#ifdef VARIANT_TRIANGLES
+void main() {
+    uint triangle = gl_GlobalInvocationID.x;
+    if (triangle >= mesh.triangleCount || !setUp(triangle)) return;
+    ivec3 size = high - low + 1;
+    int depth = int(min(float(size.z), 2.0 * halfDepth + 2.0));
+    if (max(size.x, size.y) <= SMALL_SIDE && depth <= SMALL_DEPTH) {
+        for (int row = low.y; row <= high.y; row++) scanRow(row, 0, 1);
+        return;
+    }
+    int strips = (size.y + 7) / 8, which = findMSB(max(strips - 1, 1)) >> 1;
+    queued[uint(which) * queueLength + atomicAdd(groups[which].x, 1u)] = triangle;
+    atomicMax(groups[which].y, uint(strips));
+    atomicMax(groups[which].z, uint((size.x + 7) / 8 * (depth + 4) / VOXELS_PER_INVOCATION + 1));
+}
+#else
+void main() {
+    setUp(queued[queue * queueLength + gl_WorkGroupID.x]);
+    int row = low.y + int(8u * gl_WorkGroupID.y + gl_LocalInvocationID.x / 8u);
+    int skip = int(8u * gl_WorkGroupID.z + gl_LocalInvocationID.x % 8u);
+    if (row <= high.y) scanRow(row, skip, 8 * int(gl_NumWorkGroups.z));
+}
+#endif

@@ -1,0 +1,204 @@
+//! How the distance to a mesh becomes a voxel's value.
+
+use glam::{DAffine3, DVec3};
+
+use crate::error::ensure;
+use crate::{Fill, Result};
+
+/// What a mesh writes into a scalar volume. [`Filter`] and [`Band`] convert into it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Profile {
+    /// Pre-filtered occupancy, from 0 to 1.
+    Filtered(Filter),
+    /// Distances in world units.
+    Distance(Band),
+}
+
+/// Dachille and Kaufman's oriented box filter: `clamp(1 − (d − T/2) / W, 0, 1)`, where `d` is the
+/// distance in voxels from a voxel's centre to the nearest triangle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Filter {
+    pub(crate) width: f32,
+    pub(crate) thickness: f32,
+    solid: Option<Fill>,
+    motion: Option<Motion>,
+}
+
+impl Filter {
+    /// A surface with no thickness, and the width of 2√3 that suits central differences.
+    pub fn new() -> Self {
+        Self { width: 12f32.sqrt(), thickness: 0.0, solid: None, motion: None }
+    }
+
+    /// `W`: the voxels over which the value falls from 1 to 0.
+    pub fn width(self, voxels: f32) -> Self {
+        Self { width: voxels, ..self }
+    }
+
+    /// `T`: the thickness of the core in which the value is 1. A solid grows by half of it.
+    pub fn thickness(self, voxels: f32) -> Self {
+        Self { thickness: voxels, ..self }
+    }
+
+    /// The solid profile, `clamp(½ − (signed d − T/2) / W, 0, 1)`. `fill` decides what is inside.
+    pub fn solid(self, fill: Fill) -> Self {
+        Self { solid: Some(fill), ..self }
+    }
+
+    /// Motion blur: each voxel gets its mean value over the motion.
+    pub fn motion(self, motion: Motion) -> Self {
+        Self { motion: Some(motion), ..self }
+    }
+}
+
+impl Default for Filter {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// A narrow-band distance field: world units, negative inside, and clamped to the band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Band {
+    pub(crate) voxels: f32,
+    fill: Option<Fill>,
+}
+
+impl Band {
+    /// A band that reaches this many voxels to each side of the surface, measured by a voxel's
+    /// longest side. Parity decides what is inside.
+    pub fn new(voxels: f32) -> Self {
+        Self { voxels, fill: Some(Fill::Parity) }
+    }
+
+    /// What decides the sign.
+    pub fn fill(self, fill: Fill) -> Self {
+        Self { fill: Some(fill), ..self }
+    }
+
+    /// Leaves the sign out, for a mesh that has no inside.
+    pub fn unsigned(self) -> Self {
+        Self { fill: None, ..self }
+    }
+}
+
+impl Default for Band {
+    /// Four voxels, signed.
+    fn default() -> Self {
+        Self::new(4.0)
+    }
+}
+
+/// A steady rigid motion while the shutter is open, from the place where the mesh is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Motion {
+    moments: u32,
+    shift: [f64; 3],
+    axis: [f64; 3],
+    radians: f64,
+    pivot: [f64; 3],
+}
+
+impl Motion {
+    /// The most moments at which a motion can be sampled.
+    pub const MAX_MOMENTS: u32 = 1024;
+
+    /// No movement yet, sampled in the middle of this many equal intervals. For a smooth blur, the
+    /// mesh should move about a voxel from one to the next.
+    pub fn new(moments: u32) -> Self {
+        Self { moments, shift: [0.0; 3], axis: [0.0, 0.0, 1.0], radians: 0.0, pivot: [0.0; 3] }
+    }
+
+    /// The whole translation, in world units.
+    pub fn shift(self, shift: [f64; 3]) -> Self {
+        Self { shift, ..self }
+    }
+
+    /// The whole right-handed rotation, about an axis through `pivot`. The pivot moves with the
+    /// translation.
+    pub fn turn(self, axis: [f64; 3], radians: f64, pivot: [f64; 3]) -> Self {
+        Self { axis, radians, pivot, ..self }
+    }
+
+    /// The world-to-world transform at each moment.
+    fn poses(&self) -> Vec<DAffine3> {
+        let (axis, pivot) = (DVec3::from(self.axis).normalize(), DVec3::from(self.pivot));
+        let pose = |moment: u32| {
+            let time = (f64::from(moment) + 0.5) / f64::from(self.moments);
+            DAffine3::from_translation(pivot + DVec3::from(self.shift) * time)
+                * DAffine3::from_axis_angle(axis, self.radians * time)
+                * DAffine3::from_translation(-pivot)
+        };
+        (0..self.moments).map(pose).collect()
+    }
+
+    fn check(&self) -> Result<()> {
+        let (moments, most) = (self.moments, Self::MAX_MOMENTS);
+        ensure!((1..=most).contains(&moments), "a motion has 1 to {most} moments, not {moments}");
+        ensure!(
+            DVec3::from(self.axis).try_normalize().is_some(),
+            "the axis of rotation {:?} has no direction",
+            self.axis
+        );
+        ensure!(self.poses().iter().all(DAffine3::is_finite), "the motion must be finite");
+        Ok(())
+    }
+}
+
+/// A transform of world space, for positions that are measured from `anchor`.
+pub(crate) fn anchored(pose: &DAffine3, anchor: [f64; 3]) -> DAffine3 {
+    let anchor = DVec3::from(anchor);
+    DAffine3 { translation: pose.transform_point3(anchor) - anchor, ..*pose }
+}
+
+impl From<Filter> for Profile {
+    fn from(filter: Filter) -> Self {
+        Self::Filtered(filter)
+    }
+}
+
+impl From<Band> for Profile {
+    fn from(band: Band) -> Self {
+        Self::Distance(band)
+    }
+}
+
+impl Profile {
+    /// What decides the inside, if there is one.
+    pub(crate) fn fill(&self) -> Option<Fill> {
+        match self {
+            Self::Filtered(filter) => filter.solid,
+            Self::Distance(band) => band.fill,
+        }
+    }
+
+    /// Where the mesh is at each moment.
+    pub(crate) fn poses(&self) -> Vec<DAffine3> {
+        match self {
+            Self::Filtered(Filter { motion: Some(motion), .. }) => motion.poses(),
+            _ => vec![DAffine3::IDENTITY],
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let within = |what: &str, voxels: f32, least: f32| {
+            ensure!(
+                (least..=1024.0).contains(&voxels),
+                "the {what} must be from {least} to 1024 voxels, not {voxels}"
+            );
+            Ok(())
+        };
+        match self {
+            Self::Filtered(filter) => {
+                within("filter's width", filter.width, 0.01)?;
+                within("thickness", filter.thickness, 0.0)?;
+                filter.motion.as_ref().map_or(Ok(()), Motion::check)
+            }
+            Self::Distance(band) => within("band", band.voxels, 0.01),
+        }
+    }
+}

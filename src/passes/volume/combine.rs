@@ -1,0 +1,105 @@
+//! CSG trees on bit volumes (Eisemann and Décoret 2008, section 7).
+
+use super::texel_groups;
+use crate::error::ensure;
+use crate::gpu::{ImageRef, Inputs, Plan, shader};
+use crate::ops::{Expression, Operation, Step, check_same_grid};
+use crate::{BitVolume, Method, Pass, Result};
+
+/// Evaluates one Boolean operation, or a tree of them, on bit volumes that share a grid.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Combine<'a> {
+    expression: Expression,
+    inputs: Vec<&'a BitVolume>,
+    target: &'a BitVolume,
+    method: Method,
+}
+
+impl<'a> Combine<'a> {
+    /// Overwrites `target`, which may be one of the inputs. An [`Operation`] takes the first two.
+    pub fn new(
+        expression: impl Into<Expression>,
+        inputs: &[&'a BitVolume],
+        target: &'a BitVolume,
+    ) -> Self {
+        let expression = expression.into();
+        Self { expression, inputs: inputs.to_vec(), target, method: Method::Auto }
+    }
+
+    /// [`Method::Compute`], which is the default, or [`Method::LogicOp`], which goes through
+    /// slicemaps and [`Blend`].
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    pub(crate) fn check_method(method: Method) -> Result<()> {
+        ensure!(
+            matches!(method, Method::Auto | Method::Compute),
+            "volumes are combined by the compute or the logic-op method, not by {method}"
+        );
+        Ok(())
+    }
+
+    fn by_compute(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let (target, steps) = (self.target.handle(), self.expression.steps());
+        let in_place = self.inputs.iter().any(|input| input.image() == target.image);
+        // Images whose contents are not needed any more.
+        let mut spare = Vec::new();
+        if !in_place {
+            plan.discard(target);
+            spare.push(target);
+        }
+        // Each value, and whether it is a result that may be overwritten.
+        let mut stack: Vec<(ImageRef, bool)> = Vec::new();
+        for (index, &step) in steps.iter().enumerate() {
+            match step {
+                Step::Input(input) => stack.push((self.inputs[input].handle(), false)),
+                Step::Apply { operation, swapped } => {
+                    let operands = stack.split_off(stack.len() - 2);
+                    spare.extend(operands.iter().filter(|it| it.1).map(|it| it.0));
+                    let result = match spare.pop() {
+                        _ if index + 1 == steps.len() => target,
+                        Some(image) => image,
+                        None => plan.image(target.desc)?,
+                    };
+                    let [left, right] = [swapped, !swapped].map(|it| operands[usize::from(it)].0);
+                    apply(plan, operation, [left, right, result])?;
+                    stack.push((result, true));
+                }
+            }
+        }
+        if stack[0].0.image != target.image {
+            plan.copy_image(stack[0].0, target);
+        }
+        Ok(())
+    }
+}
+
+impl Pass for Combine<'_> {
+    fn name(&self) -> &'static str {
+        "combine"
+    }
+
+    fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        Self::check_method(self.method)?;
+        self.expression.check(self.inputs.len())?;
+        self.inputs.iter().try_for_each(|it| check_same_grid(self.target.grid(), it.grid()))?;
+        plan.set_method(Method::Compute);
+        self.by_compute(plan)
+    }
+}
+
+fn apply(
+    plan: &mut Plan<'_>,
+    operation: Operation,
+    [left, right, result]: [ImageRef; 3],
+) -> Result<()> {
+    use Operation::{Intersection, Union, Xor};
+    let inputs = Inputs::new().image(0, left.view).image(1, right.view).image(2, result.view);
+    let inputs = inputs
+        .constant(0, operation != Intersection)
+        .constant(1, matches!(operation, Union | Xor))
+        .constant(2, matches!(operation, Union | Intersection));
+    plan.dispatch(shader!("volume/combine.comp"), &inputs, texel_groups(result.desc.size))
+}

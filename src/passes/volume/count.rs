@@ -1,0 +1,46 @@
+//! The number of set voxels.
+
+use super::texel_groups;
+use crate::error::ensure;
+use crate::gpu::{Inputs, Plan, shader};
+use crate::{BitVolume, BufferSlice, Pass, Result};
+
+/// Counts a volume's set voxels into 64 bits. Times a voxel's volume, that is the volume of a
+/// solid, or of an intersection.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Count<'a> {
+    volume: &'a BitVolume,
+    result: BufferSlice,
+    accumulate: bool,
+}
+
+impl<'a> Count<'a> {
+    /// Writes two 32-bit words, the lower first, at the start of `result`. That needs storage and
+    /// transfer-destination usage, and an offset that a storage descriptor may have.
+    pub fn new(volume: &'a BitVolume, result: BufferSlice) -> Self {
+        Self { volume, result, accumulate: false }
+    }
+
+    /// Adds to the count that is there.
+    pub fn accumulate(self, accumulate: bool) -> Self {
+        Self { accumulate, ..self }
+    }
+}
+
+impl Pass for Count<'_> {
+    fn name(&self) -> &'static str {
+        "count"
+    }
+
+    fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let result = self.result.part(0, 8);
+        ensure!(result.size() == 8, "a count needs 8 bytes, not {}", result.size());
+        if !self.accumulate {
+            plan.fill(result, 0);
+        }
+        let inputs = Inputs::new().image(0, self.volume.view()).storage(1, result);
+        let groups = texel_groups(self.volume.grid().word_dims());
+        plan.dispatch(shader!("volume/count.comp"), &inputs, groups)
+    }
+}

@@ -1,0 +1,137 @@
+//! Density maps and their normals (Eisemann and Décoret 2008, section 6).
+
+use ash::vk;
+
+use super::list::capacity;
+use super::{item_groups, nearest, texel_groups};
+use crate::gpu::{Image, ImageDesc, Inputs, Plan, device_volume, shader};
+use crate::ops::{check_same_grid, density_grid};
+use crate::{Allocator, BitVolume, BufferSlice, Error, Grid, Pass, Result};
+
+/// The number of set voxels in each cell of `2^level` voxels a side: an `R32_UINT` 3D image.
+///
+/// At level 1 a texel holds eight cells along z, four bits each and the lowest first. At higher
+/// levels it holds one. Shaders read it, and its normals, through `voxash/density.glsl`.
+#[derive(Debug)]
+pub struct DensityVolume {
+    image: Image,
+    grid: Grid,
+    level: u32,
+}
+
+device_volume!(DensityVolume);
+
+impl DensityVolume {
+    /// The density at a level from 1 to 10, with undefined contents, for bit volumes on the grid
+    /// `voxels`. Its own [grid](Self::grid) is that of the cells.
+    ///
+    /// # Safety
+    ///
+    /// - `device` is alive, and `allocator` allocates from it.
+    /// - No side of the grid of cells exceeds the device's `maxImageDimension3D`.
+    pub unsafe fn new(
+        device: &ash::Device,
+        allocator: &mut dyn Allocator,
+        voxels: &Grid,
+        level: u32,
+    ) -> Result<Self> {
+        let (grid, desc) = (density_grid(voxels, level)?, Self::desc(voxels, level));
+        // SAFETY: the caller vouches for the device and the size; every device has the format.
+        Ok(Self { image: unsafe { Image::new(device, allocator, desc) }?, grid, level })
+    }
+
+    /// A cell is `2^level` voxels a side.
+    pub fn level(&self) -> u32 {
+        self.level
+    }
+
+    pub(crate) fn desc(voxels: &Grid, level: u32) -> ImageDesc {
+        let [x, y, z] = voxels.dims().map(|side| side.div_ceil(1 << level));
+        ImageDesc::volume(vk::Format::R32_UINT, [x, y, if level == 1 { z.div_ceil(8) } else { z }])
+    }
+}
+
+/// Counts a bit volume into a [`DensityVolume`], through each level below it.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Density<'a> {
+    source: &'a BitVolume,
+    target: &'a DensityVolume,
+}
+
+impl<'a> Density<'a> {
+    /// Overwrites `target`, which was made for the source's grid.
+    pub fn new(source: &'a BitVolume, target: &'a DensityVolume) -> Self {
+        Self { source, target }
+    }
+}
+
+impl Pass for Density<'_> {
+    fn name(&self) -> &'static str {
+        "density"
+    }
+
+    fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let (grid, last) = (self.source.grid(), self.target.level);
+        check_same_grid(&density_grid(grid, last)?, self.target.grid())?;
+        plan.discard(self.target.handle());
+        let mut from = self.source.handle();
+        for level in 1..=last {
+            let to = match level == last {
+                true => self.target.handle(),
+                false => plan.image(DensityVolume::desc(grid, level))?,
+            };
+            // Out of packed words, one invocation writes all that a word feeds.
+            let [x, y, z] = to.desc.size;
+            let groups = texel_groups([x, y, if level <= 2 { from.desc.size[2] } else { z }]);
+            let inputs = Inputs::new().image(0, from.view).image(1, to.view);
+            match level {
+                1 => plan.dispatch(shader!("volume/density.comp"), &inputs, groups)?,
+                _ => {
+                    let inputs = inputs.constant(0, level == 2);
+                    plan.dispatch(shader!("volume/halve.comp"), &inputs, groups)?;
+                }
+            }
+            from = to;
+        }
+        Ok(())
+    }
+}
+
+/// Stores the normal of `voxash/density.glsl` for each voxel of a [`List`](super::List).
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Normals<'a> {
+    density: &'a DensityVolume,
+    list: BufferSlice,
+    normals: BufferSlice,
+}
+
+impl<'a> Normals<'a> {
+    /// `normals` is a storage buffer with four `f32` for each entry that the list can hold: the
+    /// outward unit vector in world space, or zero where the density is level, and then 0.
+    pub fn new(density: &'a DensityVolume, list: BufferSlice, normals: BufferSlice) -> Self {
+        Self { density, list, normals }
+    }
+}
+
+impl Pass for Normals<'_> {
+    fn name(&self) -> &'static str {
+        "normals"
+    }
+
+    fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let capacity = capacity(self.list)?;
+        let (needed, limit) = (16 * u64::from(capacity), self.normals.size());
+        if needed > limit {
+            return Err(Error::TooLarge { what: "the buffer of normals".into(), needed, limit });
+        }
+        let [x, y, z] = self.density.grid().voxel_size().map(|side| (side as f32).to_bits());
+        let inputs = Inputs::new()
+            .sampled(0, self.density.view(), nearest(plan)?)
+            .storage(1, self.list)
+            .storage(2, self.normals)
+            .push([x, y, z, self.density.level, capacity]);
+        plan.dispatch(shader!("volume/normals.comp"), &inputs, item_groups(capacity))
+    }
+}

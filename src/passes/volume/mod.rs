@@ -1,0 +1,48 @@
+//! Work on volumes: filtered voxels, distances, densities, CSG, morphology, level sets, voxel lists
+//! and octrees. `docs/volumes.md` is the manual.
+//!
+//! The passes chain in one command buffer with no read-back, and all but [`Blend`] run without any
+//! optional feature. `Engine` has a call for each.
+
+mod blend;
+mod combine;
+mod count;
+mod density;
+mod embed;
+mod list;
+mod morph;
+mod octree;
+mod scalars;
+mod threshold;
+
+pub use blend::Blend;
+pub use combine::Combine;
+pub use count::Count;
+pub use density::{Density, DensityVolume, Normals};
+pub use embed::Embed;
+pub use list::List;
+pub use morph::Morph;
+pub use octree::{BuildOctree, ExpandOctree};
+pub use scalars::ScalarVolume;
+pub use threshold::Threshold;
+
+use crate::gpu::Groups;
+pub use crate::ops::{
+    Band, Expression, Filter, Listing, Morphology, Motion, Operation, Profile, coarser,
+};
+pub use crate::voxels::Octree;
+
+/// The workgroups with which `volume/texels.glsl` walks this many texels.
+fn texel_groups(size: [u32; 3]) -> Groups {
+    Groups::covering(size, [32, 2 * 32, 1])
+}
+
+/// The workgroups for a shader that takes one item in each invocation.
+fn item_groups(items: u32) -> Groups {
+    Groups::linear(items, 64)
+}
+
+/// A sampler for `texelFetch`.
+fn nearest(plan: &crate::gpu::Plan<'_>) -> crate::Result<ash::vk::Sampler> {
+    plan.sampler(ash::vk::Filter::NEAREST, ash::vk::SamplerAddressMode::CLAMP_TO_EDGE)
+}

@@ -1,0 +1,81 @@
+//! Level sets of scalar volumes (Eisemann and Décoret 2008, section 7).
+
+use std::ops::{Bound, RangeBounds};
+
+use super::{ScalarVolume, nearest, texel_groups};
+use crate::error::ensure;
+use crate::gpu::{Inputs, Plan, shader};
+use crate::ops::{Levels, check_same_grid};
+use crate::{BitVolume, Pass, Region, Result};
+
+/// Sets the voxels whose values lie in a range, such as `0.5..` or `..0.0`. NaN lies in none.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Threshold<'a> {
+    levels: Levels,
+    scalars: &'a ScalarVolume,
+    target: &'a BitVolume,
+    slab: Option<[u32; 3]>,
+}
+
+impl<'a> Threshold<'a> {
+    /// Overwrites `target`, which is on the scalars' grid.
+    pub fn new(
+        range: impl RangeBounds<f32>,
+        scalars: &'a ScalarVolume,
+        target: &'a BitVolume,
+    ) -> Self {
+        Self { levels: Levels::new(range), scalars, target, slab: None }
+    }
+
+    /// The scalars are only the slab, or block, of the target that starts at this voxel. It starts
+    /// at a multiple of 32 in z, and ends at one or at the grid's top.
+    ///
+    /// The slab at `[0, 0, 0]` must come first: it clears the target, and the others keep it.
+    pub fn slab(self, offset: [u32; 3]) -> Self {
+        Self { slab: Some(offset), ..self }
+    }
+}
+
+impl Pass for Threshold<'_> {
+    fn name(&self) -> &'static str {
+        "threshold"
+    }
+
+    fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        self.levels.check()?;
+        let (grid, dims) = (self.target.grid(), self.scalars.grid().dims());
+        let [x, y, z] = self.slab.unwrap_or_default();
+        if self.slab.is_none() {
+            check_same_grid(self.scalars.grid(), grid)?;
+        }
+        grid.cropped(&Region::new([x, y, z], dims))?;
+        let end = z + dims[2];
+        ensure!(
+            z % 32 == 0 && (end % 32 == 0 || end == grid.dims()[2]),
+            "slices {z} to {end} are no slab: it starts and ends at a multiple of 32, or at the top"
+        );
+        if dims == grid.dims() {
+            plan.discard(self.target.handle());
+        } else if [x, y, z] == [0; 3] {
+            plan.clear(self.target.handle(), 0);
+        }
+        let (lowest, highest) = (rank(self.levels.0, 1), rank(self.levels.1, -1));
+        let inputs = Inputs::new()
+            .sampled(0, self.scalars.view(), nearest(plan)?)
+            .image(1, self.target.view())
+            .push([x as i32, y as i32, z as i32 / 32, lowest, highest]);
+        let groups = texel_groups(self.scalars.grid().word_dims());
+        plan.dispatch(shader!("volume/threshold.comp"), &inputs, groups)
+    }
+}
+
+/// The shader's rank of the last float that an end of a range admits. The range lies `inward`.
+fn rank(end: Bound<f32>, inward: i32) -> i32 {
+    let of = |value: f32| value.abs().to_bits() as i32 * if value < 0.0 { -1 } else { 1 };
+    match end {
+        Bound::Included(value) => of(value),
+        Bound::Excluded(value) => of(value) + inward,
+        Bound::Unbounded => -inward * of(f32::INFINITY),
+    }
+}
