@@ -42,6 +42,9 @@ impl Format {
     pub fn detect(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         about(path, || {
+            // What is read from a pipe here would be missing when the file itself is read.
+            let metadata = path.metadata()?;
+            require!(metadata.is_file() || metadata.is_dir(), "it is not an ordinary file");
             let (start, size) = read_start(path, SNIFF)?;
             Self::sniff(path, &start, size)
         })

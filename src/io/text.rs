@@ -111,32 +111,41 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next byte, or a line feed at the end.
-    #[inline]
+    #[inline(always)]
     fn peek(&self) -> u8 {
         self.text.get(self.at).copied().unwrap_or(b'\n')
     }
 
     /// Moves to the next word of the line, and says whether there is one.
-    #[inline]
+    #[inline(always)]
     pub fn has_word(&mut self) -> bool {
+        self.eat(b' ');
+        match self.peek() {
+            b'\n' | b'\r' | b'#' => false,
+            ..=b' ' | b'\\' => self.has_word_after_blanks(),
+            _ => true,
+        }
+    }
+
+    fn has_word_after_blanks(&mut self) -> bool {
         loop {
             match self.peek() {
-                b' ' => self.at += 1,
                 b'\n' | b'\r' | b'#' => return false,
                 b'\\' if self.at_continuation() => self.pass_line_end(),
-                0..b' ' => self.at += 1,
+                ..=b' ' => self.at += 1,
                 _ => return true,
             }
         }
     }
 
+    #[cold]
     fn at_continuation(&self) -> bool {
         let mut after = self.remaining()[1..].iter().skip_while(|b| matches!(b, b' ' | b'\t'));
         matches!(after.next(), None | Some(b'\n' | b'\r'))
     }
 
     /// Whether the word that is being read ends here.
-    #[inline]
+    #[inline(always)]
     pub fn at_word_end(&self) -> bool {
         match self.peek() {
             ..=b' ' => true,
@@ -166,7 +175,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes `byte` if it is next.
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, byte: u8) -> bool {
         let found = self.peek() == byte;
         self.at += usize::from(found);
@@ -174,26 +183,45 @@ impl<'a> Scanner<'a> {
     }
 
     /// Appends the digits that follow to `value`, wrapping, and counts them.
-    #[inline]
+    #[inline(always)]
     fn digits(&mut self, value: &mut u64) -> usize {
-        let start = self.at;
-        while let digit @ 0..=9 = self.peek().wrapping_sub(b'0') {
-            *value = value.wrapping_mul(10).wrapping_add(digit.into());
-            self.at += 1;
+        const POWERS: [u64; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
+        let each = |byte| u64::from_le_bytes([byte; 8]);
+        // Up to seven digits are summed within one word, with no branch on how many there are.
+        if let Some(&bytes) = self.remaining().first_chunk() {
+            let digits = u64::from_le_bytes(bytes) ^ each(b'0');
+            let others = (digits.wrapping_add(each(0x76)) | digits) & each(0x80);
+            let count = others.trailing_zeros() as usize / 8;
+            if let Some(&power) = POWERS.get(count) {
+                let aligned = digits << 8 << (56 - 8 * count);
+                let pairs = (aligned.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+                let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+                let all = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
+                *value = value.wrapping_mul(power).wrapping_add(all);
+                self.at += count;
+                return count;
+            }
         }
-        self.at - start
+        let digits = self.remaining().iter().take_while(|byte| byte.is_ascii_digit());
+        let append = |(sum, count): (u64, usize), digit: &u8| {
+            (sum.wrapping_mul(10).wrapping_add((digit - b'0').into()), count + 1)
+        };
+        let count;
+        (*value, count) = digits.fold((*value, 0), append);
+        self.at += count;
+        count
     }
 
     /// Passes a sign, and says whether it was a minus.
-    #[inline]
+    #[inline(always)]
     fn sign(&mut self) -> bool {
-        let negative = self.eat(b'-');
-        _ = negative || self.eat(b'+');
-        negative
+        let first = self.peek();
+        self.at += usize::from(first == b'-' || first == b'+');
+        first == b'-'
     }
 
     /// The whole number that starts right here, whatever follows it.
-    #[inline]
+    #[inline(always)]
     pub fn leading_integer(&mut self) -> Option<i64> {
         let (negative, mut value) = (self.sign(), 0);
         let valid = matches!(self.digits(&mut value), 1..=18);
@@ -212,8 +240,13 @@ impl<'a> Scanner<'a> {
         // Both numbers are exact in an f64, so their quotient is correctly rounded (Clinger).
         if matches!(whole + decimals, 1..=15) && self.at_word_end() {
             let size = value as i64 as f64 / POWERS[decimals];
-            return Ok(if negative { -size } else { size });
+            return Ok(f64::from_bits(size.to_bits() | u64::from(negative) << 63));
         }
+        self.unusual_float(start, what)
+    }
+
+    #[inline(never)]
+    fn unusual_float(&mut self, start: usize, what: &str) -> Outcome<f64> {
         self.at = start;
         self.word().and_then(float).ok_or_else(|| self.expected_at(start, what))
     }
@@ -337,7 +370,7 @@ mod tests {
         fn numbers_are_rounded_as_the_standard_library_rounds_them(
             text in "[-+]?[0-9]{1,10}(\\.[0-9]{0,14})?([eE][-+]?[0-9]{1,3})?",
         ) {
-            let read = Scanner::new(text.as_bytes()).float("a number").unwrap();
+            let read = Scanner::new(format!("{text} 12345678").as_bytes()).float("a number").unwrap();
             prop_assert_eq!(read.to_bits(), text.parse::<f64>().unwrap().to_bits());
         }
 

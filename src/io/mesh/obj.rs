@@ -47,7 +47,12 @@ pub(super) fn read(source: Source, text: &[u8]) -> Outcome<Mesh> {
     assemble(source, pieces)
 }
 
+#[inline]
 fn keyword<'a>(scanner: &mut Scanner<'a>) -> &'a [u8] {
+    if let [letter @ (b'v' | b'f'), b' ', ..] = scanner.remaining() {
+        scanner.eat(*letter);
+        return std::slice::from_ref(letter);
+    }
     let mut words = std::iter::from_fn(|| scanner.word()).map(text::strip_marks);
     match words.find(|word| !word.is_empty()).unwrap_or_default() {
         b"V" => b"v",
@@ -177,8 +182,10 @@ impl<'a> Piece<'a> {
             let index = scanner.leading_integer();
             let mut others = [MISSING; 2];
             for kind in [1, 2] {
-                if scanner.eat(b'/')
-                    && let Some(index) = scanner.leading_integer()
+                if !scanner.eat(b'/') {
+                    break;
+                }
+                if let Some(index) = scanner.leading_integer()
                     && attributes
                 {
                     others[kind - 1] = resolve(index, kind).unwrap_or_else(|| {

@@ -198,6 +198,8 @@ impl Body<'_> {
         mut take: impl FnMut(&Row) -> Outcome<()>,
     ) -> Outcome<()> {
         let width = element.properties.len();
+        // One row holds all of a model's strips, and may run over many lines.
+        let wraps = element.name == "tristrips";
         let mut row = Row { scalars: vec![0.0; width], lists: vec![Vec::new(); width] };
         for index in 0..element.count {
             if let Self::Text(scanner) = self {
@@ -216,6 +218,9 @@ impl Body<'_> {
                     }
                     row.lists[place].clear();
                     for _ in 0..first as u32 {
+                        if let (Self::Text(scanner), true) = (&mut *self, wraps) {
+                            scanner.skip_empty_lines();
+                        }
                         row.lists[place].push(self.number(property.value)?);
                     }
                 }

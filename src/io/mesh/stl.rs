@@ -20,7 +20,7 @@ pub(super) fn read(source: Source, bytes: &[u8]) -> Outcome<Mesh> {
     // Many binary files begin with `solid`, so that word decides nothing.
     let start = text::decode(&bytes[..bytes.len().min(1024)]);
     if !text::is_binary(&start) && !has_binary_size(bytes, bytes.len() as u64) {
-        read_ascii(&text::decode(bytes))
+        read_ascii(source, &text::decode(bytes))
     } else {
         read_binary(source, bytes)
     }
@@ -63,7 +63,7 @@ fn read_binary(source: Source, bytes: &[u8]) -> Outcome<Mesh> {
     Ok(Mesh::new(corners.into_flattened(), triangles)?.reanchored()?)
 }
 
-fn read_ascii(text: &[u8]) -> Outcome<Mesh> {
+fn read_ascii(source: Source, text: &[u8]) -> Outcome<Mesh> {
     let mut scanner = Scanner::new(text);
     let (mut positions, mut triangles) = (Vec::new(), Vec::new());
     let mut starts = vec![(0, String::new(), Material::default())];
@@ -116,11 +116,13 @@ fn read_ascii(text: &[u8]) -> Outcome<Mesh> {
             return Err(scanner.fault(text::not_a_number(word, "'facet' or 'endsolid'")));
         }
     }
-    if facet.is_some() || in_solid {
-        let within = if facet.is_some() { "within a facet" } else { "without 'endsolid'" };
-        return Err(scanner.fault(format_args!("the file ends {within}: it is truncated")));
+    if facet.is_some() {
+        return Err(scanner.fault("the file ends within a facet: it is truncated"));
     }
     require!(!triangles.is_empty(), "it has no facets");
+    if in_solid {
+        source.warn("it ends without 'endsolid', and may be truncated");
+    }
     let parts = parts_from_starts(starts, triangles.len());
     Ok(Mesh::from_f64(&positions, triangles)?.with_parts(parts)?)
 }

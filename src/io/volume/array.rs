@@ -132,11 +132,13 @@ impl Array {
     fn mask(self, any_value: bool) -> Outcome<Option<Voxels>> {
         let (stored, mut slabs) = (self.stored(), self.slabs(32)?);
         let mut voxels = Voxels::new(&slabs.array.grid)?;
-        let class = |voxel: &[u8]| match (voxel, stored.decode(voxel)) {
-            (&[byte], _) => byte,
-            (_, 0.0) => 0,
-            (_, 1.0) => 1,
-            _ => 2,
+        let class = |voxel: &[u8]| match voxel {
+            &[byte] => byte,
+            _ => match stored.decode(voxel) {
+                0.0 => 0,
+                1.0 => 1,
+                _ => 2,
+            },
         };
         while let Some((region, values)) = slabs.next(class)? {
             if !any_value && values.iter().fold(0, |any, value| any | value) > 1 {
@@ -251,6 +253,13 @@ impl Slabs {
         values.par_chunks_mut(dims[0]).enumerate().with_min_len(64).for_each(|(row, values)| {
             let first =
                 start + (row % dims[1]) as isize * steps[1] + (row / dims[1]) as isize * steps[2];
+            if (voxel_size, steps[0]) == (1, 1) {
+                // Masks are the largest files, and with the size known this loop is a copy.
+                for (value, byte) in values.iter_mut().zip(&bytes[first as usize..]) {
+                    *value = convert(std::slice::from_ref(byte));
+                }
+                return;
+            }
             for (x, value) in (0..).zip(values) {
                 *value = convert(&bytes[(first + x * steps[0]) as usize..][..voxel_size]);
             }

@@ -1,5 +1,5 @@
 //! OBJ with a quad, wound outward, for each face between a set voxel and an empty one.
-//! Neighbouring quads of one colour share their vertices.
+//! Neighbouring quads share their vertices, unless colours part them.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -16,12 +16,25 @@ pub(super) struct Writer {
     attribute: Option<Attribute>,
     /// The text of each plane's coordinate, along each axis.
     planes: [Vec<String>; 3],
+    /// The text of each value of a colour's channel.
+    channels: Vec<String>,
     /// A layer's faces are written once the layer above it is known.
     below: Vec<u32>,
     held: Option<Layer>,
-    /// The index of each corner, with its colour, that faces to come may still use.
-    vertices: HashMap<([u32; 3], u32), u64>,
+    /// The vertices at the corners of each column of the two rows that the current voxel touches.
+    /// A row's place is its y modulo 2.
+    recent: Vec<[Vertex; 32]>,
+    /// The vertices, by x and y, on the planes below and above the held layer.
+    seams: [HashMap<[u32; 2], Vertex>; 2],
     vertex_count: u64,
+}
+
+/// The last vertex written at a corner. An index of 0 is none.
+#[derive(Clone, Copy, Default)]
+struct Vertex {
+    index: u64,
+    corner: [u32; 3],
+    color: u32,
 }
 
 struct Layer {
@@ -35,19 +48,21 @@ impl Writer {
         let planes = std::array::from_fn(|a| {
             // Enough decimals for a millionth of a voxel.
             let decimals = (6.0 - grid.voxel_size()[a].log10().floor()).max(1.0) as usize;
-            let text = |i: u32| format!("{:.decimals$}", grid.to_world([f64::from(i); 3])[a]);
+            let text = |i: u32| format!(" {:.decimals$}", grid.to_world([f64::from(i); 3])[a]);
             (0..=grid.dims()[a])
                 .map(|i| text(i).trim_end_matches('0').trim_end_matches('.').into())
                 .collect()
         });
-        let (below, vertices) = (Vec::new(), HashMap::new());
+
         Self {
             grid: *grid,
             attribute: kind.attribute(),
             planes,
-            below,
+            channels: (0..=255u8).map(|byte| format!(" {:.4}", f32::from(byte) / 255.0)).collect(),
+            below: Vec::new(),
             held: None,
-            vertices,
+            recent: vec![[Vertex::default(); 32]; 2 * (grid.dims()[0] as usize + 1)],
+            seams: Default::default(),
             vertex_count: 0,
         }
     }
@@ -83,7 +98,8 @@ impl Writer {
             }
             before += word.count_ones() as usize;
         }
-        self.vertices.retain(|(corner, _), _| corner[2] == (index + 1) * 32);
+        self.seams.swap(0, 1);
+        self.seams[1].clear();
         self.below = words;
         Ok(())
     }
@@ -105,23 +121,38 @@ impl Writer {
             corner[axis] += upper;
             corner[(axis + 1) % 3] += u;
             corner[(axis + 2) % 3] += v;
-            *index = *self.vertices.entry((corner, color)).or_insert(self.vertex_count + 1);
-            if *index > self.vertex_count {
-                self.vertex_count += 1;
-                let [x, y, z] = [0, 1, 2].map(|a| &self.planes[a][corner[a] as usize]);
-                write!(out, "v {x} {y} {z}")?;
-                for channel in color.to_le_bytes().into_iter().take(if self.attribute.is_some() {
-                    3
-                } else {
-                    0
-                }) {
-                    write!(out, " {:.4}", f32::from(channel) / 255.0)?;
-                }
-                writeln!(out)?;
-            }
+            *index = self.vertex(out, corner, corner[2] - voxel[2] / 32 * 32, color)?;
         }
         let [a, b, c, d] = indices;
         Ok(writeln!(out, "f {a} {b} {c} {d}")?)
+    }
+
+    /// The index of a vertex `height` above the held layer's floor, which is written if it is new.
+    fn vertex(
+        &mut self,
+        out: &mut impl Write,
+        corner: [u32; 3],
+        height: u32,
+        color: u32,
+    ) -> Outcome<u64> {
+        let [x, y, _] = corner;
+        let known = match height {
+            0 | 32 => self.seams[height as usize / 32].entry([x, y]).or_default(),
+            _ => &mut self.recent[(2 * x + y % 2) as usize][height as usize],
+        };
+        if known.index == 0 || (known.corner, known.color) != (corner, color) {
+            self.vertex_count += 1;
+            *known = Vertex { index: self.vertex_count, corner, color };
+            out.write_all(b"v")?;
+            for (planes, index) in self.planes.iter().zip(corner) {
+                out.write_all(planes[index as usize].as_bytes())?;
+            }
+            for &channel in color.to_le_bytes().iter().take(self.attribute.map_or(0, |_| 3)) {
+                out.write_all(self.channels[usize::from(channel)].as_bytes())?;
+            }
+            out.write_all(b"\n")?;
+        }
+        Ok(known.index)
     }
 }
 

@@ -76,7 +76,12 @@ fn files_that_are_cut_short_are_refused() {
     let texts = samples::text_meshes().map(|(name, text)| (name, text.into_bytes()));
     for (name, bytes) in texts.into_iter().skip(1).chain(samples::binary_meshes()) {
         let folder = Folder::new();
-        for length in 0..bytes.len() - if name == "a.stl" { 13 } else { 1 } {
+        // An ASCII STL that ends between two facets earns only a warning.
+        let between = |cut: &[u8]| {
+            [&b"endfacet"[..], b"end"].iter().any(|end| cut.trim_ascii_end().ends_with(end))
+        };
+        let whole = bytes.len() - if name == "a.stl" { 13 } else { 1 };
+        for length in (0..whole).filter(|&length| !between(&bytes[..length])) {
             assert!(read_mesh(folder.put(name, &bytes[..length])).is_err(), "{name} at {length}");
         }
     }
@@ -140,6 +145,7 @@ fn ascii_stl_comes_in_many_forms() {
         text.replace(" normal 0 0 1", ""),
         text.replace('\n', " "),
         text.replace("endsolid", "end solid"),
+        text.replace("endsolid café", ""),
     ] {
         assert_eq!(corners(&mesh("a.stl", &form)), pyramid(), "{form}");
     }
@@ -166,7 +172,7 @@ fn ply_has_extras_strays_strips_and_colours() {
         |extra: &str| ["0 0", "1 0", "0 1", "1 1"].map(|xy| format!("9 {xy} 0 {extra}\n")).concat();
     let strips = format!(
         "{header}property float red\nproperty float green\nproperty float blue\n\
-         element tristrips 1\nproperty list int int vertex_indices\nend_header\n2\n{}8 0 1 2 3 -1 0 0 1\n",
+         element tristrips 1\nproperty list int int vertex_indices\nend_header\n2\n{}8\n0 1 2 3 -1\n0 0 1\n",
         vertices("1 0.2 0")
     );
     let strips = mesh("a.ply", strips);

@@ -1,6 +1,6 @@
 //! Each writer against a plain decoder or another program's, and against its own reader.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dot_vox::SceneNode;
 use voxash::io::{self, VolumeKind, VolumeWriter, read_volume};
@@ -240,6 +240,8 @@ fn exposed_faces_enclose_exactly_the_voxels() {
         let exposed: usize =
             voxels.iter().map(|voxel| (0..6).filter(|&side| !beside(voxel, side)).count()).sum();
         assert_eq!((faces.triangles().len(), faces.topology().open_edges()), (2 * exposed, 0));
+        let distinct = BTreeSet::from_iter(faces.positions().iter().map(|p| p.map(f32::to_bits)));
+        assert_eq!(distinct.len() == faces.positions().len(), kind != COLOR);
         assert_eq!(signed_volume(&faces), voxels.count() as f64 / 64.0);
         assert_eq!(
             (faces.bounds().min(), faces.colors().is_some()),
