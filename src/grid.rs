@@ -95,6 +95,11 @@ impl Region {
         self.dims
     }
 
+    /// The first voxel, counted from that of a region around this one.
+    pub(crate) fn offset_within(&self, outer: Self) -> [u32; 3] {
+        from_fn(|a| self.offset[a] - outer.offset[a])
+    }
+
     /// Cuts the region along `axis` into pieces `thickness` voxels thick; the last may be thinner.
     pub fn split(self, axis: Axis, thickness: u32) -> impl Iterator<Item = Self> {
         let (a, thickness) = (axis.index(), thickness.max(1));

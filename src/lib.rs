@@ -7,6 +7,7 @@ mod camera;
 #[cfg(feature = "engine")]
 mod engine;
 mod error;
+pub mod glsl;
 mod gpu;
 mod grid;
 #[cfg(feature = "formats")]
@@ -20,7 +21,10 @@ mod voxels;
 
 pub use ash;
 #[cfg(feature = "engine")]
-pub use engine::{DeviceChoice, DeviceInfo, Engine, EngineBuilder, PassTime, Timings};
+pub use engine::{
+    DeviceChoice, DeviceInfo, Engine, EngineBuilder, PassTime, Timings, VoxelizeOptions,
+    VoxelizeReport,
+};
 pub use error::{Error, Result};
 pub use gpu::{
     Access, Allocator, BitVolume, BufferSlice, Feature, Job, Location, Matrix, Memory,
@@ -33,4 +37,8 @@ pub use mode::{Attribute, Fill, Method, Mode};
 pub use passes::MeshView;
 pub use passes::effects;
 pub use passes::volume;
+pub use passes::voxelize::{
+    AttributeDesc, AttributeVolume, BitImage, Convert, CutoffSearch, JobDesc, Rasterization,
+    VertexStage,
+};
 pub use voxels::{AttributeVoxels, Field, Volume, Voxels};

@@ -108,6 +108,22 @@ impl Method {
             Self::ImageStore => matches!(mode, Mode::Slicemap),
         }
     }
+
+    /// Fails, saying which methods can, unless this one can compute `mode` with `fill`.
+    pub fn check(self, mode: Mode, fill: Fill) -> crate::Result<()> {
+        let can = |method: Self| {
+            let beyond_xor = mode.is_solid() && matches!(fill, Fill::Winding | Fill::Flood);
+            method.supports(mode) && !(method == Self::LogicOp && beyond_xor)
+        };
+        let able: Vec<_> = Self::ALL.iter().filter(|&&it| can(it)).map(|it| it.name()).collect();
+        let by = if self.supports(mode) { format!(" by {fill}") } else { String::new() };
+        crate::error::ensure!(
+            can(self),
+            "the {self} method cannot compute {mode}{by}: use one of {}",
+            able.join(", ")
+        );
+        Ok(())
+    }
 }
 
 named_enum! {

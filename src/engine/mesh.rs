@@ -52,6 +52,11 @@ impl DeviceMesh<'_> {
         self.views_of(0..usize::MAX)
     }
 
+    /// The triangles of each piece, and whether it has indices.
+    pub(crate) fn chunks(&self) -> impl Iterator<Item = (Range<usize>, bool)> {
+        self.chunks.iter().map(|chunk| (chunk.triangles.clone(), chunk.indices.is_some()))
+    }
+
     /// Views of a range of the triangles.
     pub(crate) fn views_of(&self, range: Range<usize>) -> Vec<MeshView> {
         let view = |chunk: &Chunk<'_>| {

@@ -9,6 +9,7 @@ mod mesh;
 mod submit;
 mod transfer;
 mod volume;
+mod voxelize;
 
 use std::ffi::CStr;
 use std::path::PathBuf;
@@ -18,6 +19,7 @@ use instance::Instance;
 pub use instance::{DeviceChoice, DeviceInfo};
 pub(crate) use mesh::DeviceMesh;
 pub use submit::{PassTime, Timings};
+pub use voxelize::{VoxelizeOptions, VoxelizeReport};
 
 use crate::{Error, Result};
 

@@ -21,6 +21,8 @@ pub struct RecordOptions<'a> {
     pub(crate) tile_offset: Option<[u32; 3]>,
     pub(crate) camera: Option<&'a Camera>,
     pub(crate) light: Option<&'a Camera>,
+    pub(crate) cutoff: Option<f32>,
+    pub(crate) reuse_classification: bool,
     pub(super) vertex_set: Option<(vk::DescriptorSet, &'a [u32])>,
     pub(super) timestamps: Option<(vk::QueryPool, u32)>,
     pub(super) segment: Option<usize>,
@@ -57,6 +59,17 @@ impl<'a> RecordOptions<'a> {
     /// The light of an [effect](crate::effects) that has both a camera and a light.
     pub fn light(self, light: &'a Camera) -> Self {
         Self { light: Some(light), ..self }
+    }
+
+    /// The hybrid's cutoff, in place of [`JobDesc::cutoff`](crate::JobDesc::cutoff).
+    pub fn cutoff(self, area: f32) -> Self {
+        Self { cutoff: Some(area), ..self }
+    }
+
+    /// Lets the job of a [static scene](crate::JobDesc::static_scene) draw the lists that its last
+    /// run without this option made. There must have been one, with the same transforms and tile.
+    pub fn reuse_classification(self, reuse: bool) -> Self {
+        Self { reuse_classification: reuse, ..self }
     }
 
     /// The descriptor set, with its dynamic offsets, that the caller's vertex stage reads as set 1.

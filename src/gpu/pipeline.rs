@@ -50,7 +50,7 @@ pub(super) type AttachmentKey = (vk::Format, vk::ImageLayout, bool);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Recipe {
-    Sampler(vk::Filter, vk::SamplerAddressMode),
+    Sampler(vk::Filter, [vk::SamplerAddressMode; 3]),
     SetLayout(vk::ShaderStageFlags, Vec<(u32, vk::DescriptorType)>),
     Layout(vk::ShaderStageFlags, Vec<vk::DescriptorSetLayout>),
     RenderPass { colors: Vec<AttachmentKey>, depth: Option<AttachmentKey> },
@@ -62,14 +62,14 @@ impl Recipe {
     pub(super) fn create(&self, voxelizer: &Voxelizer) -> Result<u64> {
         let device = &voxelizer.device;
         match self {
-            &Self::Sampler(filter, address) => {
+            &Self::Sampler(filter, [u, v, w]) => {
                 let info = vk::SamplerCreateInfo::default()
                     .mag_filter(filter)
                     .min_filter(filter)
                     .mipmap_mode(vk::SamplerMipmapMode::from_raw(filter.as_raw()))
-                    .address_mode_u(address)
-                    .address_mode_v(address)
-                    .address_mode_w(address)
+                    .address_mode_u(u)
+                    .address_mode_v(v)
+                    .address_mode_w(w)
                     .max_lod(vk::LOD_CLAMP_NONE);
                 // SAFETY: a voxelizer's device is alive.
                 Ok(unsafe { device.create_sampler(&info, None) }?.as_raw())

@@ -51,7 +51,8 @@ impl Method {
         use Feature::*;
         match self {
             Self::Auto | Self::Compute => &[],
-            Self::Triangle | Self::Hybrid => &[GeometryShader, VertexStores, FragmentStores],
+            Self::Triangle => &[GeometryShader, VertexStores],
+            Self::Hybrid => &[GeometryShader, VertexStores, FragmentStores],
             Self::Fragment => &[GeometryShader, FragmentStores],
             Self::LogicOp => &[LogicOp, GeometryShader, DepthClamp],
             Self::ImageStore => &[GeometryShader, FragmentStores, ExtendedFormats],

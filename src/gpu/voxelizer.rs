@@ -96,6 +96,15 @@ impl Voxelizer {
         }
     }
 
+    /// A sampler that lives as long as the voxelizer, with an address mode for each axis.
+    pub(crate) fn sampler(
+        &self,
+        filter: vk::Filter,
+        address: [vk::SamplerAddressMode; 3],
+    ) -> Result<vk::Sampler> {
+        self.object(Recipe::Sampler(filter, address))
+    }
+
     /// The object that `recipe` describes, made on first use.
     pub(super) fn object<H: Handle>(&self, recipe: Recipe) -> Result<H> {
         let objects = || self.objects.lock().unwrap_or_else(PoisonError::into_inner);

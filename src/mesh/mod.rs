@@ -146,6 +146,20 @@ impl Mesh {
         self.bounds
     }
 
+    /// The label of each part: one for the whole mesh, if it has a place among several, and otherwise
+    /// one for each name.
+    pub(crate) fn labels(&self, place: Option<usize>) -> Vec<u32> {
+        let mut names = std::collections::HashMap::new();
+        let mut place_of = |name| {
+            let next = names.len();
+            *names.entry(name).or_insert(next)
+        };
+        self.parts
+            .iter()
+            .map(|part| place.unwrap_or_else(|| place_of(part.name())) as u32 + 1)
+            .collect()
+    }
+
     /// The positions of a triangle's vertices, relative to the anchor.
     pub(crate) fn corners(&self, triangle: [u32; 3]) -> [[f32; 3]; 3] {
         triangle.map(|index| self.positions[index as usize])

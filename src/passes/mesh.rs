@@ -5,6 +5,7 @@ use std::ops::Range;
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
 
+use super::surface::Surface;
 use crate::error::ensure;
 use crate::gpu::{ALIGNMENT, IDENTITY, Inputs, Plan};
 use crate::{BufferSlice, Grid, Matrix, Region, Result};
@@ -22,14 +23,23 @@ pub struct MeshView {
     triangles: Option<Range<u32>>,
     transform: Matrix,
     anchor: [f64; 3],
+    pub(super) surface: Surface,
 }
 
 impl MeshView {
     /// Positions of three `f32` each: the first at the start of the slice, the next `stride` bytes
     /// on, as many as the slice holds. Without indices, each three make a triangle.
     pub fn new(positions: BufferSlice, stride: u32) -> Self {
-        let (indices, triangles) = (None, None);
-        Self { positions, stride, indices, triangles, transform: IDENTITY, anchor: [0.0; 3] }
+        let (indices, triangles, surface) = (None, None, Surface::default());
+        Self {
+            positions,
+            stride,
+            indices,
+            triangles,
+            transform: IDENTITY,
+            anchor: [0.0; 3],
+            surface,
+        }
     }
 
     /// Adds `UINT16` or `UINT32` indices: three for each triangle, as many as the slice holds.
@@ -136,7 +146,7 @@ impl MeshView {
         range.clone().step_by(most as usize).map(batch).collect()
     }
 
-    fn vertex_count(&self) -> u32 {
+    pub(super) fn vertex_count(&self) -> u32 {
         let after_first = self.positions.size().checked_sub(12);
         let count = after_first.map_or(0, |bytes| bytes / u64::from(self.stride.max(1)) + 1);
         u32::try_from(count).unwrap_or(u32::MAX)

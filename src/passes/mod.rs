@@ -3,6 +3,8 @@
 pub mod effects;
 mod mesh;
 pub mod volume;
+mod surface;
+pub(crate) mod voxelize;
 
 pub use mesh::MeshView;
 pub(crate) use mesh::{Batch, Space};

@@ -3,6 +3,8 @@
 //! It shares no code and no method with the shaders. They solve inequalities for spans; this tests
 //! boxes and single voxels, in 128-bit integers.
 
+#[cfg(feature = "engine")]
+mod attributes;
 mod clip;
 mod field;
 mod fill;
@@ -13,6 +15,8 @@ mod volume;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 pub use field::voxelize_field;
+#[cfg(feature = "engine")]
+pub(crate) use attributes::attributes;
 use snap::Snapped;
 pub use volume::{combine, density, embed, morph, normals, octree, threshold};
 

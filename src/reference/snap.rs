@@ -67,15 +67,17 @@ impl<'a> Snapped<'a> {
                 snapped - i64::from(inward && snapped == bound[a]) - self.offset[a] * UNIT
             })
         };
-        self.mesh.triangles().par_iter().flat_map_iter(move |&triangle| {
+        self.mesh.triangles().par_iter().enumerate().flat_map_iter(move |(index, &triangle)| {
             let corners = self.mesh.corners(triangle);
             let corners = corners.map(|p| from_fn(|a| (p[a] - origin[a]) * scale[a]));
-            clip::pieces(corners, flatten).map(move |piece| Triangle::new(piece.map(snap)))
+            clip::pieces(corners, flatten).map(move |piece| Triangle::new(index, piece.map(snap)))
         })
     }
 }
 
 pub(super) struct Triangle {
+    /// Its place in the mesh.
+    pub index: usize,
     pub v: [Vector; 3],
     pub normal: Vector,
     pub min: Vector,
@@ -83,10 +85,10 @@ pub(super) struct Triangle {
 }
 
 impl Triangle {
-    fn new(v: [Vector; 3]) -> Self {
+    fn new(index: usize, v: [Vector; 3]) -> Self {
         let min = from_fn(|a| v[0][a].min(v[1][a]).min(v[2][a]));
         let max = from_fn(|a| v[0][a].max(v[1][a]).max(v[2][a]));
-        Self { v, normal: cross(sub(v[1], v[0]), sub(v[2], v[0])), min, max }
+        Self { index, v, normal: cross(sub(v[1], v[0]), sub(v[2], v[0])), min, max }
     }
 
     /// The inward normal of each edge in the projection along an axis, with a point of the edge.

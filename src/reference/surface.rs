@@ -57,7 +57,7 @@ fn is_thin(triangle: &Triangle, voxel: Vector) -> bool {
         let value = dot(m, sub(center(voxel), p)) + i128::from(largest) * i128::from(UNIT / 2);
         value > 0 || value == 0 && m.into_iter().find(|&c| c != 0).is_none_or(|c| c < 0)
     };
-    let Triangle { v, normal, min, max } = *triangle;
+    let Triangle { v, normal, min, max, .. } = *triangle;
     normal != [0; 3]
         && (0..3).all(|a| (min[a].div_euclid(UNIT)..=max[a].div_euclid(UNIT)).contains(&voxel[a]))
         && reaches((normal, v[0]))

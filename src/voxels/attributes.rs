@@ -1,7 +1,9 @@
 //! A value for each set voxel, so that memory follows the surface.
 
+use rayon::slice::ParallelSliceMut;
+
 use crate::error::{Result, ensure};
-use crate::{Attribute, Voxels};
+use crate::{Attribute, Grid, Region, Voxels};
 
 /// Voxels with one packed 32-bit value each, in the order of [`Voxels::iter`].
 ///
@@ -23,6 +25,33 @@ impl AttributeVoxels {
         let (given, wanted) = (values.len(), voxels.count());
         ensure!(given as u64 == wanted, "there are {given} values for {wanted} set voxels");
         Ok(Self { voxels, attribute, values })
+    }
+
+    /// Puts together the pieces of a region of a grid, each with its place in that grid.
+    pub(crate) fn joined(
+        grid: &Grid,
+        region: Region,
+        attribute: Attribute,
+        mut pieces: Vec<(Region, Self)>,
+    ) -> Result<Self> {
+        if let Some((_, whole)) = pieces.pop_if(|(place, _)| *place == region) {
+            return Ok(whole);
+        }
+        let (mut voxels, mut keyed) = (Voxels::new(&grid.cropped(&region)?)?, Vec::new());
+        for (place, piece) in pieces {
+            let offset = place.offset_within(region);
+            voxels.paste(&piece.voxels, offset)?;
+            let moved =
+                |voxel: [u32; 3]| Voxels::order(std::array::from_fn(|a| voxel[a] + offset[a]));
+            keyed.extend(piece.iter().map(|(voxel, value)| (moved(voxel), value)));
+        }
+        keyed.par_sort_unstable();
+        Self::new(voxels, attribute, keyed.into_iter().map(|(_, value)| value).collect())
+    }
+
+    /// The occupancy, without a copy.
+    pub fn into_voxels(self) -> Voxels {
+        self.voxels
     }
 
     /// The occupancy.

@@ -115,14 +115,56 @@ impl Voxels {
         })
     }
 
+    /// A key by which voxels sort as [`iter`](Self::iter) gives them.
+    pub(crate) fn order(voxel: [u32; 3]) -> u64 {
+        let [x, y, z] = voxel.map(u64::from);
+        (z / 32) << 37 | y << 21 | x << 5 | (z % 32)
+    }
+
+    /// The set of all the grid's voxels.
+    pub(crate) fn full(grid: &Grid) -> Result<Self> {
+        let mut words = zeroed(grid.word_count(), "the volume")?;
+        words.fill(u32::MAX);
+        Self::from_words(grid, words)
+    }
+
+    /// The union with a set on the same grid.
+    pub(crate) fn united(mut self, other: &Self) -> Self {
+        let occupied = self.words.iter_mut().zip(&other.words).filter(|(_, other)| **other != 0);
+        occupied.for_each(|(word, other)| *word |= other);
+        self
+    }
+
+    /// The voxels of a region, whose z must start at a multiple of 32.
+    pub(crate) fn cropped(&self, region: Region) -> Result<Self> {
+        let grid = self.grid.cropped(&region)?;
+        let mut words = zeroed(grid.word_count(), "the volume")?;
+        for (row, start) in words.chunks_mut(region.dims()[0] as usize).zip(self.row_starts(region))
+        {
+            row.copy_from_slice(&self.words[start..][..row.len()]);
+        }
+        Self::from_words(&grid, words)
+    }
+
+    /// Where each row of words of a region within the grid starts.
+    fn row_starts(&self, region: Region) -> impl Iterator<Item = usize> + use<> {
+        let [nx, ny, _] = self.grid.dims().map(|d| d as usize);
+        let ([x, y, z], [_, rows, depth]) =
+            (region.offset().map(|o| o as usize), region.dims().map(|d| d as usize));
+        (0..rows * depth.div_ceil(32))
+            .map(move |row| x + nx * (y + row % rows + ny * (z / 32 + row / rows)))
+    }
+
     /// Copies `tile` over the voxels that start at `offset`, whose z must be a multiple of 32.
     pub(crate) fn paste(&mut self, tile: &Self, offset: [u32; 3]) -> Result<()> {
-        self.grid.cropped(&Region::new(offset, tile.grid.dims()))?;
-        let [nx, ny, _] = tile.grid.dims();
-        for (row, words) in (0..).zip(tile.words.chunks(nx as usize)) {
-            let first = [offset[0], offset[1] + row % ny, offset[2] + row / ny * 32];
-            if let Some(start) = self.word_index(first) {
-                self.words[start..][..words.len()].copy_from_slice(words);
+        let region = Region::new(offset, tile.grid.dims());
+        self.grid.cropped(&region)?;
+        for (row, start) in
+            tile.words.chunks(region.dims()[0] as usize).zip(self.row_starts(region))
+        {
+            // Writing only what differs leaves untouched pages unmapped.
+            if self.words[start..][..row.len()] != *row {
+                self.words[start..][..row.len()].copy_from_slice(row);
             }
         }
         Ok(())

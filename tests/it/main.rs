@@ -7,3 +7,4 @@ mod effects;
 mod formats;
 mod shaders;
 mod volume;
+mod voxelize;

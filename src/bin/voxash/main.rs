@@ -4,7 +4,11 @@ mod device;
 mod devices;
 mod grid;
 mod info;
+mod input;
+mod names;
+mod output;
 mod terminal;
+mod voxelize;
 
 use std::process::ExitCode;
 
@@ -24,6 +28,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Voxelize(Box<voxelize::Args>),
     Info(info::Args),
     Devices(devices::Args),
     /// Print a completion script for a shell
@@ -57,6 +62,7 @@ type Outcome<T = ()> = Result<T, Failure>;
 
 fn run(command: Command) -> Outcome {
     match command {
+        Command::Voxelize(args) => voxelize::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Completions { shell } => {
@@ -70,6 +76,13 @@ fn run(command: Command) -> Outcome {
 fn main() -> ExitCode {
     let command = Cli::parse().command;
     terminal::start();
+    let interrupted = || {
+        voxash::io::discard_unfinished();
+        std::process::exit(130);
+    };
+    if let Err(error) = ctrlc::set_handler(interrupted) {
+        log::warn!("an interruption may leave a temporary file: {error}");
+    }
     let (status, message) = match run(command) {
         Ok(()) if terminal::validation_failed() => (1, Some("validation failed".into())),
         Ok(()) => (0, None),

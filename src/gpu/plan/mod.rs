@@ -19,7 +19,6 @@ pub(crate) use dispatch::Groups;
 pub(crate) use render::{Attachment, Count, Draw, Target};
 
 use super::job::{Part, Step};
-use super::pipeline::Recipe;
 use super::{
     Allocator, Buffer, BufferSlice, Feature, Image, ImageDesc, ImageRef, Job, Location,
     RecordOptions, Recorder, Support, Voxelizer,
@@ -39,6 +38,8 @@ pub struct Plan<'a> {
     /// The newest descriptor pool, and the sets that it has left.
     pool: (vk::DescriptorPool, u32),
     needs_barrier: bool,
+    /// Whether a recording leaves out the commands being added.
+    skip: fn(&RecordOptions<'_>) -> bool,
 }
 
 impl<'a> Plan<'a> {
@@ -48,7 +49,7 @@ impl<'a> Plan<'a> {
         job: &'a mut Job,
     ) -> Self {
         let pool = (vk::DescriptorPool::null(), 0);
-        Self { voxelizer, allocator, job, arena: None, pool, needs_barrier: false }
+        Self { voxelizer, allocator, job, arena: None, pool, needs_barrier: false, skip: |_| false }
     }
 
     pub(crate) fn support(&self) -> &'a Support {
@@ -136,7 +137,7 @@ impl<'a> Plan<'a> {
         filter: vk::Filter,
         address: vk::SamplerAddressMode,
     ) -> Result<vk::Sampler> {
-        self.voxelizer.object(Recipe::Sampler(filter, address))
+        self.voxelizer.sampler(filter, [address; 3])
     }
 
     /// Lets the next command overlap the last: neither touches what the other writes, or both only
@@ -152,6 +153,18 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// Plans commands that a recording leaves out when `skip` holds of its options.
+    pub(crate) fn unless(
+        &mut self,
+        skip: fn(&RecordOptions<'_>) -> bool,
+        commands: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let outer = std::mem::replace(&mut self.skip, skip);
+        let planned = commands(self);
+        self.skip = outer;
+        planned
+    }
+
     /// Adds commands that run in `stages`.
     pub(crate) fn command(
         &mut self,
@@ -160,6 +173,12 @@ impl<'a> Plan<'a> {
     ) {
         self.job.stages |= stages;
         let barrier = std::mem::replace(&mut self.needs_barrier, true).then_some(Step::Barrier);
+        let skip = self.skip;
+        let command = move |r: &Recorder<'_>| {
+            if !skip(r.options) {
+                command(r);
+            }
+        };
         if let Some(steps) = self.job.segments.last_mut() {
             steps.extend(barrier.into_iter().chain([Step::Command(Box::new(command))]));
         }

@@ -87,10 +87,15 @@ pub(crate) struct Draw {
 
 impl Draw {
     pub(crate) fn new(vertex: Shader, fragment: Shader, inputs: Inputs, count: Count) -> Self {
+        Self { fragment: Some(fragment), ..Self::unshaded(vertex, inputs, count) }
+    }
+
+    /// A draw with no fragment shader.
+    pub(crate) fn unshaded(vertex: Shader, inputs: Inputs, count: Count) -> Self {
         Self {
             vertex,
             geometry: None,
-            fragment: Some(fragment),
+            fragment: None,
             state: State::default(),
             inputs,
             count,

@@ -1,0 +1,117 @@
+// A triangle's colour, normal or label at a voxel, added to that voxel's sums.
+#ifndef VOXELIZE_ATTRIBUTES_GLSL
+#define VOXELIZE_ATTRIBUTES_GLSL
+
+#include "snap.glsl"
+#include "sums.glsl"
+
+// False in the first pass, where only a cut-out runs this, to decide which voxels are set.
+layout(constant_id = 21) const bool SUMMING = true;
+
+layout(set = 0, binding = 7, std140) uniform Surface {
+    vec4 color;
+    // Offsets and strides in words. A stride of 0 means that the stream is absent.
+    uvec2 vectorLayout;
+    uvec2 colorLayout;
+    float alphaCutoff;
+    uint label;
+    uint hasTexture;
+} surface;
+
+// Normals, or texture coordinates.
+layout(set = 0, binding = 8, std430) readonly buffer Vectors { float vectors[]; };
+layout(set = 0, binding = 9, std430) readonly buffer Colors { uint colors[]; };
+layout(set = 0, binding = 10) uniform sampler2D albedo;
+layout(set = 0, binding = 11, r32ui) uniform readonly uimage3D ranks;
+layout(set = 0, binding = 12, std430) buffer Sums { uint sums[]; };
+
+// The triangle in the whole grid's space, with its vertices' values.
+vec3 cornerAt[3];
+vec3 cornerVector[3];
+vec4 cornerColor[3];
+
+vec3 normalized(vec3 v, vec3 otherwise) {
+    float largest = max(max(abs(v.x), abs(v.y)), abs(v.z));
+    return isFinite(v) && largest > 1e-30 ? normalize(v / largest) : otherwise;
+}
+
+// `p` is the triangle in the whole grid's space.
+void beginSurface(uvec3 vertices, vec3 p[3]) {
+    // World space is grid space stretched, and normals go through the model's cofactors.
+    mat3 m = mat3(mesh.model);
+    mat3 cofactors = mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
+    float mirror = dot(cofactors[0], m[0]) < 0.0 ? -1.0 : 1.0;
+    vec3 stretch = mesh.scale / max(max(mesh.scale.x, mesh.scale.y), mesh.scale.z);
+    vec3 face = mirror * normalized(cross(p[1] - p[0], p[2] - p[0]) * stretch, vec3(0.0));
+    // Sorted, so that rounding does not depend on the order of the vertices.
+    ivec3 order = ivec3(0, 1, 2);
+    if (precedes(p[order.y], p[order.x])) order = order.yxz;
+    if (precedes(p[order.z], p[order.y])) order = order.xzy;
+    if (precedes(p[order.y], p[order.x])) order = order.yxz;
+    for (int i = 0; i < 3; ++i) {
+        uint vertex = mesh.firstVertex + vertices[order[i]];
+        uint at = surface.vectorLayout.x + vertex * surface.vectorLayout.y;
+        cornerAt[i] = p[order[i]];
+        bool given = surface.vectorLayout.y != 0u;
+        vec3 vector = given ? vec3(vectors[at], vectors[at + 1u], 0.0) : vec3(0.0);
+        if (ATTRIBUTE == NORMAL) {
+            if (given) vector.z = vectors[at + 2u];
+            vector = normalized(mirror * (cofactors * vector), face);
+        }
+        cornerVector[i] = vector;
+        at = surface.colorLayout.x + vertex * surface.colorLayout.y;
+        cornerColor[i] = surface.colorLayout.y != 0u ? unpackUnorm4x8(colors[at]) : vec4(1.0);
+    }
+}
+
+// The barycentric coordinates of the point of the triangle that is nearest to `c`.
+vec3 nearestWeights(vec3 c) {
+    precise vec3 a = cornerAt[1] - cornerAt[0], b = cornerAt[2] - cornerAt[0], d = c - cornerAt[0];
+    precise vec3 n = cross(a, b);
+    precise vec2 inside = vec2(dot(cross(d, b), n), dot(cross(a, d), n)) / max(dot(n, n), 1e-30);
+    precise vec3 along = vec3(dot(d, a), dot(d - a, b - a), dot(d, b));
+    along = clamp(along / max(vec3(dot(a, a), dot(b - a, b - a), dot(b, b)), 1e-30), 0.0, 1.0);
+    precise vec3 off0 = d - a * along.x, off1 = d - a - (b - a) * along.y, off2 = d - b * along.z;
+    precise vec3 away = vec3(dot(off0, off0), dot(off1, off1), dot(off2, off2));
+    precise vec2 w = away.x <= min(away.y, away.z) ? vec2(along.x, 0.0)
+                   : away.y <= away.z ? vec2(1.0 - along.y, along.y) : vec2(0.0, along.z);
+    if (dot(n, n) > 1e-30 && min(inside.x, inside.y) >= 0.0 && inside.x + inside.y <= 1.0) w = inside;
+    // Pulled inward by a hair, so that an edge at a texture's border does not wrap round.
+    precise vec3 weights = vec3(1.0 - w.x - w.y, w) * (1.0 - 3e-5) + 1e-5;
+    return isFinite(weights) ? weights : vec3(1.0 / 3.0);
+}
+
+// Adds the triangle's sample to a voxel of the tile. False where the surface is cut out.
+bool sampleVoxel(ivec3 voxel, uint word) {
+    vec3 w = nearestWeights(vec3(voxel + mesh.tileOffset) + 0.5);
+    precise vec3 vector = cornerVector[0] * w.x + cornerVector[1] * w.y + cornerVector[2] * w.z;
+    precise vec4 color = cornerColor[0] * w.x + cornerColor[1] * w.y + cornerColor[2] * w.z;
+    color *= surface.color;
+    if (ATTRIBUTE == COLOR && surface.hasTexture != 0u) {
+        color *= textureLod(albedo, isFinite(vector) ? vector.xy : vec2(0.0), 0.0);
+    }
+    uvec4 bytes = uvec4(roundEven(clamp(color, 0.0, 1.0) * 255.0));
+    if (ATTRIBUTE == COLOR && float(bytes.a) < surface.alphaCutoff * 255.0) return false;
+    if (!SUMMING) return true;
+
+    uint below = word & ~(~0u << (voxel.z & 31));
+    uint slot = imageLoad(ranks, ivec3(voxel.xy, voxel.z >> 5)).x + uint(bitCount(below));
+    if (slot >= uint(sums.length()) / SUM_WORDS) return true;
+    uint at = slot * SUM_WORDS;
+    if (ATTRIBUTE == LABEL) {
+        atomicMin(sums[at], surface.label);
+    } else {
+        ivec3 normal = ivec3(roundEven(normalized(vector, vec3(0.0)) * 511.0));
+        uvec3 value = ATTRIBUTE == NORMAL ? uvec3(normal) : bytes.rgb;
+        atomicAdd(sums[at], value.x);
+        atomicAdd(sums[at + 1u], value.y);
+        atomicAdd(sums[at + 2u], value.z);
+        if (ATTRIBUTE == COLOR) {
+            atomicAdd(sums[at + 3u], bytes.a);
+            atomicAdd(sums[at + 4u], 1u);
+        }
+    }
+    return true;
+}
+
+#endif

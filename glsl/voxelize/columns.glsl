@@ -1,0 +1,93 @@
+// The compute method's inner loops, and its lists of large triangles.
+//
+// Loops test at their end, because a driver that runs lanes in step may run the whole body once
+// more to learn that all have left.
+#ifndef VOXELIZE_COLUMNS_GLSL
+#define VOXELIZE_COLUMNS_GLSL
+
+#include "classes.glsl"
+#include "sink.glsl"
+
+// The axis along which columns run. Only crossings use another than z.
+layout(constant_id = 3) const uint AXIS = 2u;
+
+// One bit for each word of a column.
+layout(set = 0, binding = 5, r32ui) uniform uimage3D summary;
+// 16 bits for each voxel of the window, column by column.
+layout(set = 0, binding = 6, std430) buffer Counters { uint counters[]; };
+
+// The voxels that a triangle's box shares with the window, after swizzling. False if there are none.
+bool boxInWindow(ivec3 v[3], out ivec3 first, out ivec3 last) {
+    ivec3 low = SWIZZLE(pass.first, AXIS), high = SWIZZLE(pass.last, AXIS);
+    voxelBox(v, first, last);
+    first = max(first, low);
+    last = min(last, high);
+    if (TEST == CROSSING) {
+        // A wall beyond the window is kept at its end. Any other crossing there is lost.
+        first.z = SINK == SET ? min(first.z, high.z) : first.z;
+        last.z = high.z;
+    }
+    return all(lessThanEqual(first, last));
+}
+
+void writeCrossing(ivec3 at, int facing) {
+    ivec3 voxel = UNSWIZZLE(at, AXIS);
+    if (SINK == PARITY) {
+        int above = (voxel.z >> 5) + 1;
+        uint inGrid = ~0u >> max(32 * above - 1 - pass.last.z, 0);
+        writeWord(ivec3(voxel.xy, above - 1), ~0u << (voxel.z & 31) & inGrid);
+        if (32 * above <= pass.last.z) {
+            imageAtomicXor(summary, ivec3(voxel.xy, above >> 5), 1u << (above & 31));
+        }
+    } else if (SINK == WINDING) {
+        ivec3 size = pass.last - pass.first + 1;
+        int column = voxel.x + size.x * (voxel.y - pass.first.y);
+        atomicAdd(counters[column * ((size.z + 1) >> 1) + (voxel.z >> 1)],
+                  uint(facing) << (16 * (voxel.z & 1)));
+        writeVoxel(voxel);
+        imageAtomicOr(summary, ivec3(voxel.xy, voxel.z >> 10), 1u << (voxel.z >> 5 & 31));
+    } else {
+        writeVoxel(voxel - pass.first);
+    }
+}
+
+// One atomic for each word of each column.
+void voxelizeRow(Triangle t, int y, ivec2 xs, ivec2 zs, bool live) {
+    xs = columnsOfRow(t, y, xs);
+    zs = voxelsOfRow(t, y, zs);
+    live = all(bvec3(live, xs.x <= xs.y, zs.x <= zs.y));
+    int x = xs.x;
+    do {
+        ivec2 span = voxelsOfColumn(t, ivec2(x, y), zs);
+        if (TEST == CROSSING && SINK == SET) span = ivec2(min(span.x, zs.y));
+        bool hit = all(bvec2(live, span.x <= span.y));
+        if (TEST == CROSSING) {
+            if (hit) writeCrossing(ivec3(x, y, span.x), t.facing.z);
+        } else if (TEST == SLICE) {
+            if (hit) writeVoxel(ivec3(x, y, span.x));
+        } else {
+            int word = span.x >> 5, lastWord = hit ? span.y >> 5 : word;
+            uint bits = ~0u << (span.x & 31);
+            do {
+                if (word == lastWord) bits &= ~0u >> (31 - (span.y & 31));
+                if (hit) writeWord(ivec3(x, y, word), bits);
+                bits = ~0u;
+            } while (++word <= lastWord);
+        }
+    } while (all(bvec2(live, ++x <= xs.y)));
+}
+
+// A large triangle is shared out in units: pieces of one row. Their size keeps an invocation's
+// loops to some thousands of iterations.
+#ifdef VARIANT_ATTRIBUTES
+const ivec3 UNIT = ivec3(32, 1, 64);
+#else
+const ivec3 UNIT = ivec3(64, 1, 1024);
+#endif
+
+uvec3 unitsOfBox(ivec3 first, ivec3 last) {
+    uvec3 units = uvec3(last - first) / uvec3(UNIT) + 1u;
+    return uvec3(units.xy, SURFACE ? units.z : 1u);
+}
+
+#endif

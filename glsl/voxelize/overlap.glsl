@@ -1,0 +1,216 @@
+// The contract's predicates, for every method.
+//
+// Each is a set of linear inequalities in a voxel's index: three edges in each projection, and two
+// sides of the plane (Schwarz and Seidel; Rauwendaal, chapter 3). Here they are solved rather than
+// tested: for a row, the span of its columns; for a column, the span of its voxels. A float
+// estimates each root to within half a voxel, and the exact sign of the remainder settles it.
+#ifndef VOXELIZE_OVERLAP_GLSL
+#define VOXELIZE_OVERLAP_GLSL
+
+#include "long.glsl"
+
+const uint CONSERVATIVE = 0u;
+const uint THIN = 1u;
+const uint CROSSING = 2u; // The first centre beyond the triangle, in each column that it covers.
+const uint SLICE = 3u; // The voxel that holds the crossing.
+layout(constant_id = 0) const uint TEST = CONSERVATIVE;
+
+// A narrow triangle spans at most 2^11 voxels: its edges fit in 32 bits, and floats give its plane
+// to within 2^31. A wide one spans up to 2^18, where floats give edges to within 2^31 and the plane
+// to within 2^63.
+layout(constant_id = 1) const bool WIDE = false;
+const int NARROW_EXTENT = 2048;
+
+const bool SURFACE = TEST <= THIN;
+
+// Roots are clamped to this, which is outside the triangle's box.
+float rootLimit() {
+    return WIDE ? 524288.0 : float(2 * NARROW_EXTENT);
+}
+
+// Turns the axes so that `axis` becomes z, keeping their handedness.
+#define SWIZZLE(v, axis) mix(mix((v), (v).zxy, bvec3((axis) == 1u)), (v).yzx, bvec3((axis) == 0u))
+#define UNSWIZZLE(v, axis) mix(mix((v), (v).yzx, bvec3((axis) == 1u)), (v).zxy, bvec3((axis) == 0u))
+
+// m · (index - base) + c >= 0, to be solved for the second coordinate.
+struct Edge {
+    ivec2 m;
+    ivec2 base;
+    int c;
+    float inverse;
+};
+
+// A number as an estimate and as its low bits.
+struct Split {
+    float estimate;
+    Long bits;
+};
+
+// With d = index - base: x·d.x + y·d.y + z·d.z + lower >= 0 and -(x·d.x + y·d.y + z·d.z) + upper >= 0.
+struct Plane {
+    Split x, y, z, lower, upper;
+    ivec3 base;
+    float inverse;
+};
+
+struct Triangle {
+    Edge yx0, yx1, yx2, yz0, yz1, yz2, xz0, xz1, xz2;
+    Plane plane;
+    // The sign of each component of the normal.
+    ivec3 facing;
+};
+
+// The first and last voxel that the test allows, from the snapped vertices' box.
+void voxelBox(ivec3 v[3], out ivec3 first, out ivec3 last) {
+    ivec3 low = min(min(v[0], v[1]), v[2]), high = max(max(v[0], v[1]), v[2]);
+    first = (low + (SURFACE ? ivec3(TEST == THIN ? 0 : -1) : ivec3(127, 127, 0))) >> 8;
+    last = (high - (SURFACE ? ivec3(0) : ivec3(129, 129, 0))) >> 8;
+}
+
+void normalOf(ivec3 v[3], out Long n[3]) {
+    ivec3 a = v[1] - v[0], b = v[2] - v[0];
+    n = Long[](sub(mul(a.y, b.z), mul(a.z, b.y)), sub(mul(a.z, b.x), mul(a.x, b.z)),
+               sub(mul(a.x, b.y), mul(a.y, b.x)));
+}
+
+// 1 where a value of exactly 0 fails. `order` weighs the components that break the tie.
+int strictness(ivec3 signs, ivec3 order) {
+    ivec3 weighed = signs * order;
+    return int(TEST != CONSERVATIVE && weighed.x + weighed.y + weighed.z > 0);
+}
+
+// Finite, so that a root is never a NaN.
+float inverseOf(float divisor) {
+    return 1.0 / max(divisor, 1e-8);
+}
+
+// The edge through `p` with the inward normal `m`, both in the edge's two coordinates.
+Edge edgeOf(ivec2 m, ivec2 p, ivec2 order) {
+    ivec2 toCentre = 128 - (p & 255), size = abs(m);
+    int reach = TEST == CONSERVATIVE ? size.x + size.y : TEST == THIN ? max(size.x, size.y) : 0;
+    int strict = strictness(ivec3(sign(m), 0), ivec3(order, 0));
+    // (m · toCentre + 128 reach - strict) / 256, rounded down; in two parts where it could overflow.
+    ivec2 high = WIDE ? (m >> 8) * toCentre : ivec2(0), low = (WIDE ? m & 255 : m) * toCentre;
+    int c = (low.x + low.y + 128 * (WIDE ? reach & 1 : reach) - strict) >> 8;
+    c += WIDE ? high.x + high.y + (reach >> 1) : 0;
+    return Edge(m, p >> 8, c, inverseOf(float(size.y)));
+}
+
+// The edge from `a` to `b` in a projection. `side` is 1 where the inside lies to its left.
+Edge edgeBetween(ivec2 a, ivec2 b, int side, ivec2 order) {
+    return edgeOf(side * ivec2(a.y - b.y, b.x - a.x), a, order);
+}
+
+Split split(Long a) {
+    return Split(toFloat(a), a);
+}
+
+Plane planeOf(Long n[3], ivec3 facing, ivec3 p, ivec3 order) {
+    bool flip = facing.z < 0;
+    Long x = negatedIf(flip, n[0]), y = negatedIf(flip, n[1]), z = negatedIf(flip, n[2]);
+    Long reach = TEST == CONSERVATIVE ? add(add(magnitude(x), magnitude(y)), z)
+               : TEST == THIN ? larger(larger(magnitude(x), magnitude(y)), z) : Long(0);
+    ivec3 toCentre = ivec3(128, 128, TEST == SLICE ? 0 : 128) - (p & 255);
+    Long value = add(add(mul(x, toCentre.x), mul(y, toCentre.y)), mul(z, toCentre.z));
+    ivec3 signs = flip ? -facing : facing;
+    Long lowerStrict = toLong(TEST == SLICE ? 1 : strictness(signs, order));
+    Long lower = over256(sub(add(times128(reach), value), lowerStrict));
+    Long upper = over256(sub(sub(times128(reach), value), toLong(strictness(-signs, order))));
+    return Plane(split(x), split(y), split(z), split(lower), split(upper), p >> 8,
+                 inverseOf(toFloat(z)));
+}
+
+// Prepares snapped vertices that were swizzled to `axis`. False if the triangle sets nothing.
+bool prepare(ivec3 v[3], uint axis, out Triangle t) {
+    // Thin moves the mesh by (ε, ε², ε³); crossings move the centre by (ε², ε³, ε).
+    ivec3 order = TEST == THIN ? ivec3(4, 2, 1) : ivec3(-2, -1, -4);
+    order = SWIZZLE(order, axis);
+    Long n[3];
+    normalOf(v, n);
+    t.facing = ivec3(signOf(n[0]), signOf(n[1]), signOf(n[2]));
+    ivec3 side = t.facing >> 31 | 1;
+    t.yx0 = edgeBetween(v[0].yx, v[1].yx, -side.z, order.yx);
+    t.yx1 = edgeBetween(v[1].yx, v[2].yx, -side.z, order.yx);
+    t.yx2 = edgeBetween(v[2].yx, v[0].yx, -side.z, order.yx);
+    t.yz0 = edgeBetween(v[0].yz, v[1].yz, side.x, order.yz);
+    t.yz1 = edgeBetween(v[1].yz, v[2].yz, side.x, order.yz);
+    t.yz2 = edgeBetween(v[2].yz, v[0].yz, side.x, order.yz);
+    t.xz0 = edgeBetween(v[0].xz, v[1].xz, -side.y, order.xz);
+    t.xz1 = edgeBetween(v[1].xz, v[2].xz, -side.y, order.xz);
+    t.xz2 = edgeBetween(v[2].xz, v[0].xz, -side.y, order.xz);
+    t.plane = planeOf(n, t.facing, v[0], order);
+    return TEST == CONSERVATIVE || (TEST == THIN ? t.facing != ivec3(0) : t.facing.z != 0);
+}
+
+// floor(value / divisor), or one more. The quarter lets 0 / 0 pass.
+float estimateRoot(float value, float inverse) {
+    return roundEven(clamp((value + 0.25) * inverse, -rootLimit(), rootLimit()));
+}
+
+// Narrows a span of the edge's second coordinate, where its first is `at`.
+void narrow(inout ivec2 span, Edge e, int at) {
+    int along = at - e.base.x, value = e.m.x * along + e.c;
+    float estimate = float(value);
+    if (WIDE) estimate = unwrap(estimate, float(e.m.x) * float(along) + float(e.c), TWO_32);
+    int root = int(estimateRoot(estimate, e.inverse));
+    root += (value - root * abs(e.m.y)) >> 31;
+    bool rises = e.m.y > 0;
+    span.x = rises ? max(span.x, e.base.y - root) : span.x;
+    span.y = rises ? span.y : min(span.y, e.base.y + root);
+}
+
+// floor((sense · (x·d.x + y·d.y) + c) / z)
+int planeRoot(Plane p, ivec2 column, int sense, Split c) {
+    ivec2 d = column - p.base.xy;
+    float estimate = float(sense) * (p.x.estimate * float(d.x) + p.y.estimate * float(d.y));
+    estimate += c.estimate;
+    if (WIDE) {
+        Long value = add(negatedIf(sense < 0, add(mul(p.x.bits, d.x), mul(p.y.bits, d.y))), c.bits);
+        int root = int(estimateRoot(unwrap(toFloat(value), estimate, TWO_32 * TWO_32), p.inverse));
+        return root - int(isNegative(sub(value, mul(p.z.bits, root))));
+    }
+    int value = sense * (int(p.x.bits.x) * d.x + int(p.y.bits.x) * d.y) + int(c.bits.x);
+    estimate = unwrap(float(value), estimate, TWO_32);
+    float root = estimateRoot(estimate, p.inverse), rest = estimate - root * p.z.estimate;
+    // A small remainder has not wrapped, and a large one has the sign of its estimate.
+    int signed = abs(rest) < TWO_32 / 4.0 ? value - int(root) * int(p.z.bits.x) : floatBitsToInt(rest);
+    return int(root) + (signed >> 31);
+}
+
+// Narrows a span of x to the columns of row `y` that pass.
+ivec2 columnsOfRow(Triangle t, int y, ivec2 span) {
+    narrow(span, t.yx0, y);
+    narrow(span, t.yx1, y);
+    narrow(span, t.yx2, y);
+    return span;
+}
+
+// Narrows a span of z to the voxels that row `y` can have.
+ivec2 voxelsOfRow(Triangle t, int y, ivec2 span) {
+    if (SURFACE) {
+        narrow(span, t.yz0, y);
+        narrow(span, t.yz1, y);
+        narrow(span, t.yz2, y);
+    }
+    return span;
+}
+
+// Narrows a span of z to the voxels of a column that the plane reaches.
+ivec2 voxelsOfPlane(Triangle t, ivec2 column, ivec2 span) {
+    int first = t.plane.base.z - planeRoot(t.plane, column, 1, t.plane.lower) - int(TEST == SLICE);
+    int last = SURFACE ? t.plane.base.z + planeRoot(t.plane, column, -1, t.plane.upper) : first;
+    // A crossing below the span still counts for all of it.
+    return ivec2(max(span.x, first), min(span.y, TEST == CROSSING ? max(span.x, last) : last));
+}
+
+// Narrows the row's span of z to the voxels of a column that pass.
+ivec2 voxelsOfColumn(Triangle t, ivec2 column, ivec2 span) {
+    if (SURFACE) {
+        narrow(span, t.xz0, column.x);
+        narrow(span, t.xz1, column.x);
+        narrow(span, t.xz2, column.x);
+    }
+    return voxelsOfPlane(t, column, span);
+}
+
+#endif

@@ -1,0 +1,107 @@
+#version 450
+// Makes the rasterizer visit every column that a triangle can set: swizzles it to its dominant axis,
+// and dilates it (Rauwendaal, section 3.2). The fragment shader's exact test decides.
+//
+// Each triangle becomes one triangle, so that no column is visited twice.
+// variants: bits attributes wide_bits wide_attributes
+
+#ifdef VARIANT_WIDE_ATTRIBUTES
+#define VARIANT_ATTRIBUTES
+#endif
+
+#include "geometry.glsl"
+#define PROPOSAL_STORAGE out
+#include "proposal.glsl"
+
+// A far triangle has at most nine pieces, and room for two more is left for rounding.
+#if defined(VARIANT_WIDE_BITS) || defined(VARIANT_WIDE_ATTRIBUTES)
+layout(triangle_strip, max_vertices = 33) out;
+#else
+layout(triangle_strip, max_vertices = 3) out;
+#endif
+
+layout(constant_id = 4) const bool DOMINANT = true;
+// Whether to grow the triangle by half a pixel, as a conservative rasterizer would.
+layout(constant_id = 5) const bool DILATE = true;
+// Whether the rasterizer's coverage is final for triangles that need no clipping.
+layout(constant_id = 6) const bool TRUST_COVERAGE = false;
+// Whether the triangle keeps its depth, which then needs depth clamping.
+layout(constant_id = 7) const bool KEEP_DEPTH = false;
+// The viewport's side: a power of two, so that the way to clip space and back is exact.
+layout(push_constant) uniform Pass { layout(offset = 32) float viewport; } pass;
+
+float cross2(vec2 a, vec2 b) {
+    return a.x * b.y - a.y * b.x;
+}
+
+// Hertel's dilation: moves each edge outward until a square of half side `r` fits behind it.
+// The edges arrive at and leave the corner, and `area2` is twice the area.
+vec2 dilatedCorner(vec2 before, vec2 after, float area2, float r) {
+    vec2 a = abs(after), b = abs(before);
+    return r / area2 * (before * (a.x + a.y) - after * (b.x + b.y));
+}
+
+// A triangle that holds `q` grown by a square of half side `r`.
+void grow(inout vec2 q[3], float r) {
+    vec2 e0 = q[1] - q[0], e1 = q[2] - q[1], e2 = q[0] - q[2];
+    vec3 lengths = vec3(length(e0), length(e1), length(e2));
+    float longest = max(max(lengths.x, lengths.y), lengths.z), area2 = abs(cross2(e0, e1));
+    // Dilation divides by the area, and throws a sliver's tips far out.
+    if (area2 > max(2.0 * r * longest, 1e-4 * longest * longest)) {
+        q = vec2[](q[0] + dilatedCorner(e2, e0, area2, r), q[1] + dilatedCorner(e0, e1, area2, r),
+                   q[2] + dilatedCorner(e1, e2, area2, r));
+        return;
+    }
+    // So a sliver gets the triangle around its rectangle, which is never thin enough to be culled.
+    int base = longest == lengths.x ? 0 : longest == lengths.y ? 1 : 2;
+    vec2 start = q[base], along = longest > 0.0 ? (q[(base + 1) % 3] - start) / longest : vec2(1, 0);
+    vec2 up = vec2(-along.y, along.x);
+    float height = dot(q[(base + 2) % 3] - start, up), margin = 1.5 * r + 0.25;
+    up *= height < 0.0 ? -1.0 : 1.0;
+    vec2 middle = start + along * (longest / 2.0) - up * margin;
+    vec2 side = along * (longest + 2.0 * margin);
+    q = vec2[](middle - side, middle + side, middle + up * 2.0 * (abs(height) + 2.0 * margin));
+}
+
+void propose(ivec3 v[3], uvec3 vertices, vec3 p[3]) {
+    float area;
+    uint axis = DOMINANT ? dominantAxis(v, area) : 2u;
+    ivec3 first, last;
+    swizzle(v, axis);
+    if (!boxInTile(v, axis, first, last)) return;
+    vec2 q[3] = vec2[](vec2(v[0].xy) / 256.0, vec2(v[1].xy) / 256.0, vec2(v[2].xy) / 256.0);
+    vec2 low = min(min(q[0], q[1]), q[2]), high = max(max(q[0], q[1]), q[2]);
+    bool final = TRUST_COVERAGE && min(low.x, low.y) >= 0.0 && max(high.x, high.y) <= pass.viewport;
+    if (!final) {
+        // Room for a rasterizer with 4 sub-pixel bits, and for the rounding of clipping.
+        vec2 reach = max(abs(low), abs(high));
+        grow(q, (DILATE ? 0.5 : 0.0) + 0.125 + max(reach.x, reach.y) / 262144.0);
+    }
+    for (int i = 0; i < 3; ++i) {
+        float depth = KEEP_DEPTH ? float(v[i].z) / float(256 * mesh.tileDims.z) : 0.5;
+        gl_Position = vec4(q[i] * (2.0 / pass.viewport) - 1.0, depth, 1.0);
+        gl_Layer = int(vertexAndInstance[0].y);
+        proposal.a = ivec4(v[0], axis);
+        proposal.b = ivec4(v[1], vertexAndInstance[0].y);
+        proposal.c = ivec4(v[2], final);
+#ifdef VARIANT_ATTRIBUTES
+        for (int k = 0; k < 3; ++k) proposal.whole[k] = uvec4(floatBitsToUint(p[k]), vertices[k]);
+#endif
+        EmitVertex();
+    }
+    EndPrimitive();
+}
+
+void main() {
+    uvec3 vertices;
+    vec3 p[3];
+    ivec3 v[3];
+    if (!inputTriangle(vertices, p) || isWide(p) != WIDE) return;
+    if (WIDE) {
+        beginPieces();
+        while (nextPiece(p, 2u, v)) propose(v, vertices, p);
+    } else {
+        snap(p, v);
+        propose(v, vertices, p);
+    }
+}

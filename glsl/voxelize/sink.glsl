@@ -1,0 +1,42 @@
+// What becomes of the voxels that pass, in the methods that write by atomics.
+#ifndef VOXELIZE_SINK_GLSL
+#define VOXELIZE_SINK_GLSL
+
+#include "snap.glsl"
+
+const uint SET = 0u;
+const uint CLEAR = 1u;
+// The rest take crossings.
+const uint FLIP = 2u; // One bit.
+const uint PARITY = 3u; // The rest of the word, with a mark in the summary for the words above.
+const uint WINDING = 4u; // A counter, with a mark on its bit and on its word.
+layout(constant_id = 2) const uint SINK = SET;
+
+layout(set = 0, binding = 3, r32ui) uniform uimage3D volume;
+
+#ifdef VARIANT_ATTRIBUTES
+#include "attributes.glsl"
+#else
+void beginSurface(uvec3 vertices, vec3 p[3]) {}
+#endif
+
+// `bits` of the word at `word`, in the tile's own axes.
+void writeWord(ivec3 word, uint bits) {
+#ifdef VARIANT_ATTRIBUTES
+    uint present = SUMMING ? imageLoad(volume, word).x : 0u;
+    for (uint rest = bits; rest != 0u; rest &= rest - 1u) {
+        int bit = findLSB(rest);
+        if (!sampleVoxel(ivec3(word.xy, 32 * word.z + bit), present)) bits ^= 1u << bit;
+    }
+    if (SUMMING) return;
+#endif
+    if (SINK == CLEAR) imageAtomicAnd(volume, word, ~bits);
+    else if (SINK == FLIP || SINK == PARITY) imageAtomicXor(volume, word, bits);
+    else imageAtomicOr(volume, word, bits);
+}
+
+void writeVoxel(ivec3 voxel) {
+    writeWord(ivec3(voxel.xy, voxel.z >> 5), 1u << (voxel.z & 31));
+}
+
+#endif

@@ -1,0 +1,144 @@
+//! The options of `voxash voxelize`.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use voxash::{Attribute, Fill, Method, Mode, Rasterization, VertexStage};
+
+use crate::device::DeviceArgs;
+use crate::grid::GridArgs;
+use crate::input::Up;
+use crate::names::{named, named_or_auto};
+
+/// Turn meshes into voxels
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  voxash voxelize model.obj -r 256 --mode solid -o model.binvox
+  voxash voxelize model.glb --attribute color --up z -o model.vox
+  voxash voxelize --each models/*.stl --out-dir voxels --format npy --skip-existing")]
+pub struct Args {
+    /// OBJ, STL, PLY, OFF, glTF or GLB files, or builtin:NAME. Several unite
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+
+    /// A .binvox, .vox, .npy, .nrrd, .vti, .ply, .obj or .png file. May be repeated
+    #[arg(short, long = "output", value_name = "FILE")]
+    pub outputs: Vec<PathBuf>,
+
+    /// Which voxels to set
+    #[arg(long, value_enum, default_value = "conservative")]
+    pub mode: ModeName,
+
+    /// How a solid decides what is inside; auto looks at each mesh
+    #[arg(long, default_value = "auto", value_parser = named_or_auto(Fill::ALL))]
+    pub fill: std::option::Option<Fill>,
+
+    /// Give each surface voxel a value
+    #[arg(long, value_parser = named(Attribute::ALL))]
+    pub attribute: Option<Attribute>,
+
+    /// Turn the model to stand along this axis
+    #[arg(long, value_enum)]
+    pub up: Option<Up>,
+
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub grid: GridArgs,
+
+    #[command(flatten)]
+    pub pipeline: PipelineArgs,
+
+    #[command(flatten)]
+    pub device: DeviceArgs,
+
+    #[command(flatten)]
+    pub each: super::each::EachArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ModeName {
+    /// Every voxel that a triangle touches
+    Conservative,
+    /// A surface one voxel thick
+    Thin,
+    /// Every voxel whose centre is inside
+    Solid,
+    /// The solid, with the conservative surface added
+    SolidOuter,
+    /// The solid, with the conservative surface removed
+    SolidInner,
+    /// One voxel where each triangle crosses a column
+    Slicemap,
+}
+
+impl ModeName {
+    /// The mode, if it gives bits.
+    pub fn bits(self) -> Option<Mode> {
+        self.to_possible_value()?.get_name().parse().ok()
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Pipeline")]
+pub struct PipelineArgs {
+    /// The pipeline. Every method gives the same bits
+    #[arg(long, default_value = "auto", value_parser = named(Method::ALL))]
+    pub method: Method,
+
+    /// Voxelize this many times, and report the best time
+    #[arg(long, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    pub repeat: u32,
+
+    /// The hybrid's area, in voxels, from which a triangle is large; or search for the fastest
+    #[arg(long, value_name = "AREA|search", value_parser = cutoff, allow_negative_numbers = true)]
+    pub cutoff: Option<Cutoff>,
+
+    /// How a graphics method finds the columns to test
+    #[arg(long, default_value = "auto", value_parser = named(Rasterization::ALL))]
+    pub rasterization: Rasterization,
+
+    /// Leave the exact test out of the fragment method, to see its false positives
+    #[arg(long)]
+    pub raster_only: bool,
+
+    /// Let the hybrid classify only in the first of the repeated runs
+    #[arg(long)]
+    pub static_scene: bool,
+
+    /// Feed a graphics method from a vertex shader, in SPIR-V, that includes voxash/vertex.glsl
+    #[arg(long, value_name = "FILE")]
+    pub vertex_shader: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Cutoff {
+    Area(f32),
+    Search,
+}
+
+fn cutoff(text: &str) -> Result<Cutoff, &'static str> {
+    match text.parse() {
+        Ok(area) if area >= 0.0 => Ok(Cutoff::Area(area)),
+        _ if text == "search" => Ok(Cutoff::Search),
+        _ => Err("it must be an area from 0, or 'search'"),
+    }
+}
+
+/// Reads SPIR-V, or GLSL where the compiler is built in.
+pub fn read_vertex_stage(path: &Path) -> voxash::Result<VertexStage> {
+    let fail = |cause: &dyn std::fmt::Display| voxash::Error::file(path, cause);
+    let bytes = std::fs::read(path).map_err(|error| fail(&error))?;
+    #[cfg(feature = "shaderc")]
+    if let Ok(text) = std::str::from_utf8(&bytes)
+        && !text.contains('\0')
+    {
+        return VertexStage::from_glsl(text, &path.to_string_lossy());
+    }
+    let words = voxash::ash::util::read_spv(&mut std::io::Cursor::new(bytes))
+        .map_err(|_| fail(&"it is not SPIR-V, and GLSL needs a build with the shaderc feature"))?;
+    VertexStage::from_spirv(&words).map_err(|error| fail(&error))
+}

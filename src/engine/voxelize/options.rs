@@ -1,0 +1,135 @@
+//! What to voxelize, and what a run reports.
+
+use crate::{Attribute, Fill, JobDesc, Method, Mode, Rasterization, Timings, VertexStage};
+
+/// How an [`Engine`](crate::Engine) voxelizes. A bare [`Mode`] converts into this.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct VoxelizeOptions {
+    pub(super) mode: Mode,
+    pub(super) method: Method,
+    fills: Vec<Fill>,
+    pub(super) attribute: Option<Attribute>,
+    pub(super) repeat: u32,
+    cutoff: f32,
+    rasterization: Rasterization,
+    pub(super) raster_only: bool,
+    pub(super) static_scene: bool,
+    pub(super) vertex_stage: Option<VertexStage>,
+}
+
+impl From<Mode> for VoxelizeOptions {
+    fn from(mode: Mode) -> Self {
+        Self::new(mode)
+    }
+}
+
+impl From<&Self> for VoxelizeOptions {
+    fn from(options: &Self) -> Self {
+        options.clone()
+    }
+}
+
+impl VoxelizeOptions {
+    /// The mode by the fastest method, with solids filled by parity.
+    pub fn new(mode: Mode) -> Self {
+        Self {
+            mode,
+            method: Method::Auto,
+            fills: Vec::new(),
+            attribute: None,
+            repeat: 1,
+            cutoff: JobDesc::DEFAULT_CUTOFF,
+            rasterization: Rasterization::Auto,
+            raster_only: false,
+            static_scene: false,
+            vertex_stage: None,
+        }
+    }
+
+    /// See [`JobDesc::method`]. The reference takes only `Auto`.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// How solids are filled. [`Topology::suggested_fill`](crate::Topology::suggested_fill) picks one
+    /// for a mesh.
+    pub fn fill(self, fill: Fill) -> Self {
+        self.fills([fill])
+    }
+
+    /// A fill for each mesh, in order. The last serves for any further meshes.
+    pub fn fills(self, fills: impl IntoIterator<Item = Fill>) -> Self {
+        Self { fills: fills.into_iter().collect(), ..self }
+    }
+
+    /// Gives each voxel of a surface a value. Labels count from 1: one for each mesh if there are
+    /// several, and otherwise one for each name among the mesh's parts.
+    pub fn attribute(self, attribute: Attribute) -> Self {
+        Self { attribute: Some(attribute), ..self }
+    }
+
+    /// Runs each job this many times, and reports the best time.
+    pub fn repeat(self, runs: u32) -> Self {
+        Self { repeat: runs.max(1), ..self }
+    }
+
+    /// See [`JobDesc::cutoff`].
+    pub fn cutoff(self, area: f32) -> Self {
+        Self { cutoff: area, ..self }
+    }
+
+    /// See [`JobDesc::rasterization`].
+    pub fn rasterization(self, rasterization: Rasterization) -> Self {
+        Self { rasterization, ..self }
+    }
+
+    /// See [`JobDesc::raster_only`].
+    pub fn raster_only(self, raster_only: bool) -> Self {
+        Self { raster_only, ..self }
+    }
+
+    /// See [`JobDesc::static_scene`]. Of [repeated](Self::repeat) runs, only the first classifies.
+    pub fn static_scene(self, static_scene: bool) -> Self {
+        Self { static_scene, ..self }
+    }
+
+    /// See [`JobDesc::vertex_stage`].
+    ///
+    /// # Safety
+    ///
+    /// - The shader is valid for the engine's device, and needs no optional feature.
+    /// - It binds nothing but what `voxash/vertex.glsl` does, and has no set layout.
+    pub unsafe fn vertex_stage(self, stage: VertexStage) -> Self {
+        Self { vertex_stage: Some(stage), ..self }
+    }
+
+    pub(super) fn fill_of(&self, mesh: usize) -> Fill {
+        let fill = self.fills.get(mesh).or(self.fills.last());
+        fill.copied().filter(|_| self.mode.is_solid()).unwrap_or_default()
+    }
+
+    /// Whether it asks for something that only a pipeline has.
+    pub(super) fn needs_device(&self) -> bool {
+        let special = self.raster_only || self.static_scene || self.vertex_stage.is_some();
+        special || self.method != Method::Auto || self.rasterization != Rasterization::Auto
+    }
+
+    pub(super) fn apply<'a>(&self, desc: JobDesc<'a>) -> JobDesc<'a> {
+        let desc = desc.method(self.method).cutoff(self.cutoff).rasterization(self.rasterization);
+        let desc = desc.raster_only(self.raster_only).static_scene(self.static_scene);
+        self.vertex_stage.iter().cloned().fold(desc, JobDesc::vertex_stage)
+    }
+}
+
+/// How a voxelization went.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct VoxelizeReport {
+    /// The method that ran, or `None` for the reference.
+    pub method: Option<Method>,
+    /// The number of pieces in which the grid was done.
+    pub tiles: u64,
+    /// The best run of each job, summed, with clearing and without transfers.
+    pub timings: Timings,
+}

@@ -1,0 +1,173 @@
+//! The meshes of one call, uploaded and cut into runs of bounded work.
+
+use std::ops::Range;
+
+use ash::vk;
+use glam::Vec3;
+use rayon::prelude::*;
+
+use crate::engine::{DeviceMesh, Gpu, Owned};
+use crate::gpu::{Buffer, Image, ImageDesc};
+use crate::{Attribute, Grid, Material, Mesh, MeshView, Result, Texture, Wrap};
+
+/// The columns that one submission may visit: a fraction of a second on a slow GPU.
+const MOST_WORK: f64 = (1u32 << 28) as f64;
+
+pub(super) struct DeviceScene<'a> {
+    /// For each mesh, its runs.
+    pub views: Vec<Vec<MeshView>>,
+    /// The most voxels that a triangle spans.
+    pub largest: f32,
+    meshes: Vec<DeviceMesh<'a>>,
+    buffers: Vec<Owned<'a, Buffer>>,
+    /// Each texture, with the address of its texels on the host, which its clones share.
+    images: Vec<(*const [u8; 4], Owned<'a, Image>)>,
+}
+
+impl<'a> DeviceScene<'a> {
+    pub(super) fn new(
+        gpu: &'a Gpu,
+        meshes: &[&Mesh],
+        grid: &Grid,
+        attribute: Option<Attribute>,
+    ) -> Result<Self> {
+        let (views, buffers, images) = Default::default();
+        let mut scene = Self { views, largest: 0.0, meshes: Vec::new(), buffers, images };
+        for (index, mesh) in meshes.iter().enumerate() {
+            let (largest, runs) = survey(mesh, grid);
+            let uploaded = gpu.upload_mesh(mesh)?;
+            let views = match attribute {
+                None => runs.into_iter().flat_map(|run| uploaded.views_of(run)).collect(),
+                Some(attribute) => {
+                    let labels = mesh.labels((meshes.len() > 1).then_some(index));
+                    scene.dressed(gpu, (mesh, &uploaded), &runs, attribute, &labels)?
+                }
+            };
+            scene.largest = scene.largest.max(largest);
+            scene.views.push(views);
+            scene.meshes.push(uploaded);
+        }
+        Ok(scene)
+    }
+
+    /// A view for each run of each part, with what the attribute reads.
+    fn dressed(
+        &mut self,
+        gpu: &'a Gpu,
+        (mesh, uploaded): (&Mesh, &DeviceMesh<'a>),
+        runs: &[Range<usize>],
+        attribute: Attribute,
+        labels: &[u32],
+    ) -> Result<Vec<MeshView>> {
+        let is_color = attribute == Attribute::Color;
+        let normals = mesh.normals().filter(|_| attribute == Attribute::Normal);
+        let streams: [Option<&[u8]>; 3] = [
+            normals.map(bytemuck::cast_slice),
+            mesh.uvs().filter(|_| is_color).map(bytemuck::cast_slice),
+            mesh.colors().filter(|_| is_color).map(bytemuck::cast_slice),
+        ];
+        let streams = streams.into_iter().zip([MeshView::normals, MeshView::uvs, MeshView::colors]);
+        let mut views = Vec::new();
+        for (chunk, is_indexed) in uploaded.chunks() {
+            let mut bound = Vec::new();
+            for (bytes, set) in streams.clone().filter_map(|(bytes, set)| Some((bytes?, set))) {
+                let width = bytes.len() / mesh.positions().len();
+                let corners = mesh.triangles()[chunk.clone()].as_flattened().iter();
+                let expand = || {
+                    Vec::from_iter(
+                        corners.flat_map(|&i| &bytes[i as usize * width..][..width]).copied(),
+                    )
+                };
+                let buffer = if is_indexed { gpu.upload(bytes)? } else { gpu.upload(&expand())? };
+                bound.push((set, buffer.slice(), width as u32));
+                self.buffers.push(buffer);
+            }
+            for (part, &label) in mesh.parts().iter().zip(labels) {
+                let within = |run: &Range<usize>| {
+                    let all = [run, &chunk, &part.triangles()].map(Range::clone);
+                    all.into_iter()
+                        .fold(0..usize::MAX, |a, b| a.start.max(b.start)..a.end.min(b.end))
+                };
+                for view in runs.iter().flat_map(|run| uploaded.views_of(within(run))) {
+                    let view = bound
+                        .iter()
+                        .fold(view, |view, &(set, slice, stride)| set(view, slice, stride));
+                    let view = view.label(label);
+                    views.push(if is_color {
+                        self.painted(gpu, view, part.material())?
+                    } else {
+                        view
+                    });
+                }
+            }
+        }
+        Ok(views)
+    }
+
+    fn painted(&mut self, gpu: &'a Gpu, view: MeshView, material: &Material) -> Result<MeshView> {
+        let view = material
+            .alpha_cutoff()
+            .into_iter()
+            .fold(view.color(material.color()), MeshView::alpha_cutoff);
+        let Some(texture) = material.texture() else { return Ok(view) };
+        let [u, v] = texture.wrap().map(|wrap| match wrap {
+            Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
+            Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
+            Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+        });
+        let sampler = gpu.voxelizer.sampler(vk::Filter::NEAREST, [u, v, u])?;
+        Ok(view.texture(self.image(gpu, texture)?, sampler, vk::ImageLayout::GENERAL))
+    }
+
+    fn image(&mut self, gpu: &'a Gpu, texture: &Texture) -> Result<vk::ImageView> {
+        let key = texture.texels().as_ptr();
+        if let Some((_, image)) = self.images.iter().find(|(known, _)| *known == key) {
+            return Ok(image.handle().view);
+        }
+        let desc = ImageDesc::flat(
+            vk::Format::R8G8B8A8_UNORM,
+            texture.size(),
+            vk::ImageUsageFlags::empty(),
+        );
+        desc.check(gpu.support(), "a texture")?;
+        // SAFETY: the allocator is this device's, and the size has been checked.
+        let image = gpu.own(|device, allocator| unsafe { Image::new(device, allocator, desc) })?;
+        gpu.write_image(image.handle(), texture.texels())?;
+        let view = image.handle().view;
+        self.images.push((key, image));
+        Ok(view)
+    }
+}
+
+/// The most voxels that a triangle spans, and runs of triangles that each suit one submission.
+fn survey(mesh: &Mesh, grid: &Grid) -> (f32, Vec<Range<usize>>) {
+    let (origin, scale) = grid.origin_and_scale(mesh.anchor());
+    let dims = Vec3::from(grid.dims().map(|side| side as f32));
+    let measure = |&triangle: &[u32; 3]| {
+        let [a, b, c] = mesh
+            .corners(triangle)
+            .map(|p| (Vec3::from(p) - Vec3::from(origin)) * Vec3::from(scale));
+        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+        let size = (high - low).min(dims) + 1.0;
+        // A triangle beyond the guard goes the way of the largest.
+        let far = low.min(-high).min_element() < -131_072.0;
+        let span = if far { f32::INFINITY } else { (high - low).max_element() };
+        (span, f64::from(size.x * size.y + size.y * size.z + size.z * size.x))
+    };
+    let triangles = mesh.triangles();
+    let both = |a: (f32, f64), b: (f32, f64)| (a.0.max(b.0), a.1 + b.1);
+    let (largest, total) =
+        triangles.par_iter().with_min_len(1 << 14).map(measure).reduce(|| (0.0, 0.0), both);
+    let (mut runs, mut start, mut work) = (Vec::new(), 0, 0.0);
+    if total > MOST_WORK {
+        for (index, triangle) in triangles.iter().enumerate() {
+            work += measure(triangle).1;
+            if work > MOST_WORK {
+                runs.push(start..index + 1);
+                (start, work) = (index + 1, 0.0);
+            }
+        }
+    }
+    runs.push(start..triangles.len());
+    (largest, runs)
+}

@@ -1,0 +1,249 @@
+//! Colours, normals and labels (Rauwendaal, section 3.5).
+//!
+//! The voxels are set first. Each then gets a slot, by its rank among them, and the triangles are
+//! drawn again to add their samples there by integer atomics, which no order can change.
+
+use ash::vk;
+
+use super::fill::lines;
+use super::scene::{Scene, Test, Work};
+use super::{BitImage, JobDesc};
+use crate::error::ensure;
+use crate::gpu::{Binding, Groups, Image, ImageDesc, Inputs, Plan, device_volume, shader};
+use crate::{Allocator, Attribute, BitVolume, BufferSlice, Error, Grid, Method, Pass, Result};
+
+/// A 3D image with a texel for each voxel, which a renderer can sample. Empty voxels are zero.
+///
+/// | Attribute | Format | Texel |
+/// |---|---|---|
+/// | `Color` | `R8G8B8A8_UNORM` | the colour times its alpha, then alpha |
+/// | `Normal` | `R8G8B8A8_UNORM` | `(n / 2 + ½) · a`, then the coverage `a` |
+/// | `Label` | `R32_UINT` | the label |
+///
+/// Colours and normals are premultiplied, so their mip levels can be filtered for cone tracing.
+#[derive(Debug)]
+pub struct AttributeVolume {
+    image: Image,
+    grid: Grid,
+}
+
+device_volume!(AttributeVolume);
+
+impl AttributeVolume {
+    /// A volume with undefined contents, and `levels` mip levels or as many as it can have. Labels
+    /// have one.
+    ///
+    /// # Safety
+    ///
+    /// - `device` is alive, and `allocator` allocates from it.
+    /// - No side of the grid exceeds the device's `maxImageDimension3D`.
+    pub unsafe fn new(
+        device: &ash::Device,
+        allocator: &mut dyn Allocator,
+        grid: &Grid,
+        attribute: Attribute,
+        levels: u32,
+    ) -> Result<Self> {
+        let desc = Self::desc(grid, attribute, levels);
+        // SAFETY: the caller vouches for the device and the size; every device has both formats.
+        Ok(Self { image: unsafe { Image::new(device, allocator, desc) }?, grid: *grid })
+    }
+
+    /// The number of mip levels.
+    pub fn levels(&self) -> u32 {
+        self.handle().desc.levels
+    }
+
+    pub(crate) fn desc(grid: &Grid, attribute: Attribute, levels: u32) -> ImageDesc {
+        match attribute {
+            Attribute::Label => ImageDesc::volume(vk::Format::R32_UINT, grid.dims()),
+            _ => ImageDesc::volume(vk::Format::R8G8B8A8_UNORM, grid.dims()).with_levels(levels),
+        }
+    }
+}
+
+/// The pass that voxelizes a surface with its colours, normals or labels, which come from each
+/// [`MeshView`](crate::MeshView). It binds up to eight storage buffers in one stage.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct AttributeDesc<'a> {
+    voxels: JobDesc<'a>,
+    attribute: Attribute,
+    capacity: Option<u32>,
+    volume: Option<&'a AttributeVolume>,
+    list: Option<BufferSlice>,
+    count: Option<BufferSlice>,
+}
+
+impl<'a> AttributeDesc<'a> {
+    /// Does all that `voxels` describes: a surface mode, into a [`BitVolume`] that is replaced. Name
+    /// a [volume](Self::volume) or a [list](Self::list) for the values.
+    pub fn new(voxels: JobDesc<'a>, attribute: Attribute) -> Self {
+        Self { voxels, attribute, capacity: None, volume: None, list: None, count: None }
+    }
+
+    /// Writes the values to an image of the same attribute and size, and makes its mip levels.
+    pub fn volume(self, volume: &'a AttributeVolume) -> Self {
+        Self { volume: Some(volume), ..self }
+    }
+
+    /// Writes a word for each set voxel to a storage buffer, packed and ordered as in
+    /// [`AttributeVoxels`](crate::AttributeVoxels).
+    pub fn list(self, values: BufferSlice) -> Self {
+        Self { list: Some(values), ..self }
+    }
+
+    /// The most set voxels that get a value, at up to 20 bytes of scratch each. The default is the
+    /// list's length, or else four times the area of three faces of the grid.
+    pub fn capacity(self, voxels: u32) -> Self {
+        Self { capacity: Some(voxels), ..self }
+    }
+
+    /// A word that is given the number of set voxels: the capacity that is needed. Its buffer needs
+    /// `TRANSFER_DST` usage.
+    pub fn count(self, word: BufferSlice) -> Self {
+        Self { count: Some(word), ..self }
+    }
+
+    /// The bytes of scratch for each voxel, as in `sums.glsl`.
+    pub(crate) fn sum_size(attribute: Attribute) -> u64 {
+        4 * (5 - 2 * attribute as u64)
+    }
+
+    fn check(&self) -> Result<&'a BitVolume> {
+        let JobDesc { mode, target, accumulate, .. } = self.voxels;
+        ensure!(!mode.is_solid(), "attributes belong to surfaces, and {mode} is a solid mode");
+        ensure!(!accumulate, "attributes cannot be accumulated: give the job all the meshes");
+        let BitImage::Volume(bits) = target else {
+            return Err(Error::Invalid("attributes need a bit volume, not a slicemap".into()));
+        };
+        if let Some(volume) = self.volume {
+            let wanted = AttributeVolume::desc(bits.grid(), self.attribute, 1);
+            let given = volume.handle().desc;
+            ensure!(
+                (given.format, given.size) == (wanted.format, wanted.size),
+                "the attribute volume was not made for the {} of {}",
+                self.attribute,
+                bits.grid()
+            );
+        }
+        ensure!(self.count.is_none_or(|word| word.size() >= 4), "the count needs 4 bytes");
+        Ok(bits)
+    }
+
+    fn slots(&self, plan: &Plan<'_>, grid: &Grid) -> u32 {
+        let [x, y, z] = grid.dims().map(u64::from);
+        let reach = plan.support().storage_range() / Self::sum_size(self.attribute);
+        let guess = (4 * (x * y + y * z + z * x)).min(x * y * z).min(reach);
+        let listed = self.list.map(|list| list.size() / 4);
+        let wanted = self.capacity.map(u64::from).or(listed).unwrap_or(guess);
+        wanted.min(listed.unwrap_or(u64::MAX)).clamp(1, u32::MAX.into()) as u32
+    }
+}
+
+impl Pass for AttributeDesc<'_> {
+    fn name(&self) -> &'static str {
+        "attributes"
+    }
+
+    fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let (desc, attribute, bits) = (&self.voxels, self.attribute, self.check()?);
+        let method = desc.choose_method(plan)?;
+        let mut scene = Scene::new(plan, desc, method)?;
+        let capacity = self.slots(plan, bits.grid());
+        let sums = plan.buffer(u64::from(capacity) * Self::sum_size(attribute))?;
+        plan.fill(sums, if attribute == Attribute::Label { !0 } else { 0 });
+        let ranks = BitVolume::scratch(plan, bits.grid())?;
+        let shared = |inputs: Inputs| {
+            inputs.image(11, ranks.view()).storage(12, sums).constant(20, attribute as u32)
+        };
+        let blank = blank_texture(plan)?;
+        let mut works = Vec::new();
+        for work in &scene.works {
+            let (mesh, inputs) = (&desc.meshes[work.mesh], shared(work.inputs.clone()));
+            let inputs = mesh.bind_surface(plan, inputs, (work.mesh, attribute), blank)?;
+            works.push(Work { inputs, attributes: true, ..work.clone() });
+        }
+
+        // Logic ops and stores cannot average, so another pipeline takes their samples.
+        let sampler = match method {
+            Method::LogicOp | Method::ImageStore if desc.vertex_stage.is_some() => Method::Fragment,
+            Method::LogicOp | Method::ImageStore => Method::Compute,
+            _ => method,
+        };
+        plan.require("sampling attributes", sampler.features())?;
+        let is_cut =
+            |work: &Work| attribute == Attribute::Color && desc.meshes[work.mesh].is_cut_out();
+        let deciding =
+            |work: &Work| Work { inputs: work.inputs.clone().constant(21, false), ..work.clone() };
+        let cut_outs: Vec<_> = works.iter().filter(|work| is_cut(work)).map(deciding).collect();
+        scene.works.retain(|work| !is_cut(work));
+        let test = Test::of(desc.mode);
+        super::voxelize(plan, &scene, method)?;
+        super::by_atomics(plan, &scene, &cut_outs, (sampler, test), bits)?;
+        let total = rank(plan, bits, &ranks)?;
+        super::by_atomics(plan, &scene, &works, (sampler, test), bits)?;
+
+        let [x, y, layers] = bits.grid().word_dims();
+        let inputs = shared(Inputs::new()).image(3, bits.view()).push([x, y, layers, capacity]);
+        if let Some(list) = self.list {
+            let (inputs, groups) = (inputs.clone().storage(1, list), Groups::linear(capacity, 64));
+            plan.dispatch(shader!("voxelize/resolve.comp.list"), &inputs, groups)?;
+        }
+        if let Some(count) = self.count {
+            plan.copy_buffer(total, count);
+        }
+        self.volume.map_or(Ok(()), |volume| scatter(plan, inputs, attribute, volume))
+    }
+}
+
+/// Fills `ranks`, and returns the word that holds the number of set voxels.
+fn rank(plan: &mut Plan<'_>, bits: &BitVolume, ranks: &BitVolume) -> Result<BufferSlice> {
+    let words @ [_, y, layers] = bits.grid().word_dims();
+    let rows = plan.buffer(4 + 4 * u64::from(y) * u64::from(layers))?;
+    let inputs =
+        Inputs::new().image(0, bits.view()).image(1, ranks.view()).storage(2, rows).push(words);
+    for (step, groups) in (0u32..).zip([lines(y, layers), lines(1, 1), lines(y, layers)]) {
+        plan.dispatch(shader!("voxelize/ranks.comp"), &inputs.clone().constant(0, step), groups)?;
+    }
+    Ok(rows.part(0, 4))
+}
+
+fn scatter(
+    plan: &mut Plan<'_>,
+    inputs: Inputs,
+    attribute: Attribute,
+    to: &AttributeVolume,
+) -> Result<()> {
+    let image = to.handle();
+    let level =
+        |plan: &mut Plan<'_>, level| plan.view(image, vk::ImageViewType::TYPE_3D, level, 0..1);
+    let mut fine = level(plan, 0)?;
+    plan.clear(image, 0);
+    let resolve = match attribute {
+        Attribute::Label => shader!("voxelize/resolve.comp.uint"),
+        _ => shader!("voxelize/resolve.comp.unorm"),
+    };
+    plan.dispatch(
+        resolve,
+        &inputs.image(1, fine),
+        Groups::covering(to.grid.word_dims(), [64, 1, 1]),
+    )?;
+    for index in 1..to.levels() {
+        let (coarse, size) = (level(plan, index)?, image.desc.extent(index));
+        let groups = Groups::covering([size.width, size.height, size.depth], [64, 1, 1]);
+        plan.dispatch(
+            shader!("voxelize/mip.comp"),
+            &Inputs::new().image(0, fine).image(1, coarse),
+            groups,
+        )?;
+        fine = coarse;
+    }
+    Ok(())
+}
+
+fn blank_texture(plan: &mut Plan<'_>) -> Result<Binding> {
+    let desc = ImageDesc::flat(vk::Format::R8G8B8A8_UNORM, [1; 2], vk::ImageUsageFlags::empty());
+    let sampler = plan.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::CLAMP_TO_EDGE)?;
+    Ok(Binding::Sampled(plan.image(desc)?.view, sampler, vk::ImageLayout::GENERAL))
+}

@@ -1,0 +1,121 @@
+//! The compute method: every mode, with no optional feature.
+//!
+//! One invocation takes each small triangle. The others are listed by size, and an indirect
+//! dispatch for each list gives every triangle invocations in proportion to its box.
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+
+use super::scene::{Scene, Sink, Test, Work};
+use crate::gpu::{Groups, Inputs, Plan, shader};
+use crate::{Axis, BufferSlice, Region, Result};
+
+/// These follow `classes.glsl` and `columns.glsl`.
+const GROUP_SIZE: u32 = 64;
+const HEADERS: u64 = 32 * 16;
+const FIRST_CLASS_UNITS: u64 = 32;
+const UNIT: [u32; 3] = [64, 1, 1024];
+const ATTRIBUTE_UNIT: [u32; 3] = [32, 1, 64];
+
+/// The last class has 2^21 invocations for each triangle: the most that fit in a row of groups.
+const MOST_CLASSES: u32 = 10;
+
+/// What to test, and where the result goes.
+#[derive(Clone, Copy)]
+pub(super) struct Pen {
+    pub test: Test,
+    pub sink: Sink,
+    pub volume: vk::ImageView,
+    /// The axis along which columns run.
+    pub axis: Axis,
+    /// The voxels to work on, if not the whole tile. `Set` and `Flip` write crossings relative to it.
+    pub window: Option<Region>,
+    pub summary: Option<vk::ImageView>,
+    pub counters: Option<BufferSlice>,
+}
+
+impl Pen {
+    pub(super) fn new(test: Test, sink: Sink, volume: vk::ImageView) -> Self {
+        Self { test, sink, volume, axis: Axis::Z, window: None, summary: None, counters: None }
+    }
+}
+
+/// The `Pass` block of `classes.glsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Push {
+    first: [u32; 3],
+    classes: u32,
+    last: [u32; 3],
+    lists: u32,
+    capacity: u32,
+    list: u32,
+    small_side: u32,
+}
+
+pub(super) fn draw(plan: &mut Plan<'_>, scene: &Scene<'_>, works: &[Work], pen: Pen) -> Result<()> {
+    for work in works {
+        let push = constants(plan, scene, work, pen);
+        let lists = scene.lists(plan, HEADERS + 4 * u64::from(push.lists * push.capacity))?;
+        let inputs = |wide| {
+            let inputs = work.inputs(pen.test, wide).constant(2, pen.sink as u32);
+            let inputs = inputs.constant(3, pen.axis as u32).image(3, pen.volume).storage(4, lists);
+            inputs
+                .image(5, pen.summary.unwrap_or(pen.volume))
+                .storage(6, pen.counters.unwrap_or(lists))
+        };
+        if push.lists > 0 {
+            plan.fill(lists.part(0, HEADERS), 0);
+        }
+        let small = work.variant([
+            shader!("voxelize/small.comp.bits"),
+            shader!("voxelize/small.comp.attributes"),
+        ]);
+        plan.dispatch(
+            small,
+            &inputs(false).push(push),
+            Groups::linear(work.triangles, GROUP_SIZE),
+        )?;
+        if push.lists > 0 {
+            let sizes = Inputs::new().storage(4, lists).push(push);
+            plan.dispatch(shader!("voxelize/sizes.comp"), &sizes, Groups::Direct([1; 3]))?;
+        }
+        for list in 0..push.lists {
+            let large = work.variant([
+                shader!("voxelize/large.comp.bits"),
+                shader!("voxelize/large.comp.attributes"),
+            ]);
+            let inputs = inputs(list >= push.classes).push(Push { list, ..push });
+            plan.dispatch(large, &inputs, Groups::Indirect(lists.part(16 * u64::from(list), 12)))?;
+        }
+        plan.split();
+    }
+    Ok(())
+}
+
+/// Lists only the sizes that a triangle can have in this window.
+fn constants(plan: &Plan<'_>, scene: &Scene<'_>, work: &Work, pen: Pen) -> Push {
+    let window = pen.window.unwrap_or(scene.grid().region());
+    // Lanes that run in step on a CPU gain from longer runs; a GPU wants more invocations.
+    let small_side = if plan.support().is_cpu() && !work.attributes { 32 } else { 16 };
+    let mut sides = window.dims().map(|side| side.min(scene.largest));
+    sides.rotate_left((pen.axis.index() + 1) % 3);
+    if !pen.test.is_surface() {
+        sides[2] = 1;
+    }
+    let unit = if work.attributes { ATTRIBUTE_UNIT } else { UNIT };
+    let units: u64 = (0..3).map(|a| u64::from(sides[a].div_ceil(unit[a]))).product();
+    let fits = |classes: &u32| units <= FIRST_CLASS_UNITS << (2 * (classes - 1));
+    let classes = (1..MOST_CLASSES).find(fits).unwrap_or(MOST_CLASSES);
+    let all_small = sides[0].max(sides[1]).max(sides[2].div_ceil(2)) <= small_side;
+    let lists = if scene.has_wide() {
+        2 * classes
+    } else if all_small {
+        0
+    } else {
+        classes
+    };
+    let (first, capacity) = (window.offset(), scene.capacity());
+    let last = std::array::from_fn(|a| first[a] + window.dims()[a] - 1);
+    Push { first, classes, last, lists, capacity, list: 0, small_side }
+}

@@ -1,0 +1,107 @@
+//! Between the two layouts of bits.
+
+use ash::vk;
+
+use crate::error::ensure;
+use crate::gpu::{Groups, ImageRef, Inputs, Plan, shader};
+use crate::{BitVolume, Grid, Pass, Result, Slicemap};
+
+/// Either image that holds one bit for each voxel. Both convert into this.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum BitImage<'a> {
+    /// The layout of image atomics and of the volume passes.
+    Volume(&'a BitVolume),
+    /// The layout of logic ops.
+    Slicemap(&'a Slicemap),
+}
+
+impl<'a> From<&'a BitVolume> for BitImage<'a> {
+    fn from(volume: &'a BitVolume) -> Self {
+        Self::Volume(volume)
+    }
+}
+
+impl<'a> From<&'a Slicemap> for BitImage<'a> {
+    fn from(slicemap: &'a Slicemap) -> Self {
+        Self::Slicemap(slicemap)
+    }
+}
+
+impl<'a> BitImage<'a> {
+    pub(crate) fn grid(self) -> &'a Grid {
+        match self {
+            Self::Volume(volume) => volume.grid(),
+            Self::Slicemap(slicemap) => slicemap.grid(),
+        }
+    }
+
+    pub(crate) fn handle(self) -> ImageRef {
+        match self {
+            Self::Volume(volume) => volume.handle(),
+            Self::Slicemap(slicemap) => slicemap.handle(),
+        }
+    }
+}
+
+/// The pass that copies voxels from a [`Slicemap`] to a [`BitVolume`], or the other way, or between
+/// two of a kind.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Convert<'a> {
+    from: BitImage<'a>,
+    to: BitImage<'a>,
+    accumulate: bool,
+}
+
+impl<'a> Convert<'a> {
+    /// Overwrites `to`, which has as many voxels as `from` along each axis.
+    pub fn new(from: impl Into<BitImage<'a>>, to: impl Into<BitImage<'a>>) -> Self {
+        Self { from: from.into(), to: to.into(), accumulate: false }
+    }
+
+    /// Adds to the voxels of `to`, and does not replace them.
+    pub fn accumulate(self, accumulate: bool) -> Self {
+        Self { accumulate, ..self }
+    }
+}
+
+impl Pass for Convert<'_> {
+    fn name(&self) -> &'static str {
+        "convert"
+    }
+
+    fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let (from, to) = (self.from.grid(), self.to.grid());
+        ensure!(from.dims() == to.dims(), "{from} cannot be converted to {to}");
+        ensure!(
+            self.from.handle().image != self.to.handle().image,
+            "an image cannot be converted to itself"
+        );
+        convert(plan, self.from.handle(), self.to, self.accumulate)
+    }
+}
+
+/// `from` is either kind of bit image, or has a byte for each voxel.
+pub(super) fn convert(
+    plan: &mut Plan<'_>,
+    from: ImageRef,
+    to: BitImage<'_>,
+    accumulate: bool,
+) -> Result<()> {
+    let shader = match (from.desc.view_type == vk::ImageViewType::TYPE_3D, to) {
+        (true, BitImage::Volume(_)) => shader!("voxelize/convert.comp.bits_bits"),
+        (true, BitImage::Slicemap(_)) => shader!("voxelize/convert.comp.bits_slices"),
+        (false, BitImage::Volume(_)) => shader!("voxelize/convert.comp.slices_bits"),
+        (false, BitImage::Slicemap(_)) => shader!("voxelize/convert.comp.slices_slices"),
+    };
+    if !accumulate {
+        plan.discard(to.handle());
+    }
+    let dims @ [x, y, z] = to.grid().dims();
+    let sampler = plan.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::CLAMP_TO_EDGE)?;
+    let inputs = Inputs::new().sampled(0, from.view, sampler).image(1, to.handle().view).push(dims);
+    let inputs =
+        inputs.constant(0, accumulate).constant(1, from.desc.format == vk::Format::R8_UINT);
+    plan.dispatch(shader, &inputs, Groups::covering([x, y, z], [64, 1, 128]))
+}

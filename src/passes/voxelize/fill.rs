@@ -1,0 +1,91 @@
+//! Solids by compute shaders: parity, non-zero winding, and the vote of Nooruddin and Turk
+//! (*Simplification and Repair of Polygonal Models Using Volumetric Techniques*).
+
+use ash::vk;
+
+use super::compute::{self, Pen};
+use super::scene::{Scene, Sink, Test};
+use crate::gpu::{Groups, ImageDesc, ImageRef, Inputs, Plan, shader};
+use crate::{Axis, BitVolume, Result};
+
+/// Scratch up to this size is not worth cutting into bands.
+const SMALL_SCRATCH: u64 = 16 << 20;
+
+/// One invocation for each of `[across, down]` lines.
+pub(super) fn lines(across: u32, down: u32) -> Groups {
+    Groups::covering([across, down, 1], [64, 1, 1])
+}
+
+/// A crossing flips the rest of its word; then only the words between crossings are touched.
+pub(super) fn parity(plan: &mut Plan<'_>, scene: &Scene<'_>, volume: &BitVolume) -> Result<()> {
+    let dims @ [x, y, _] = scene.grid().dims();
+    let summary = begin(plan, scene, volume)?;
+    let pen = Pen {
+        summary: Some(summary.view),
+        ..Pen::new(Test::Crossing, Sink::Parity, volume.view())
+    };
+    compute::draw(plan, scene, &scene.works, pen)?;
+    let inputs = Inputs::new().image(3, volume.view()).image(5, summary.view).push(dims);
+    plan.dispatch(shader!("voxelize/parity.comp"), &inputs, lines(x, y))
+}
+
+/// Counts crossings by their sign, in bands of rows whose counters take about as much memory as the
+/// volume. Winding numbers are kept modulo 65,536.
+pub(super) fn winding(plan: &mut Plan<'_>, scene: &Scene<'_>, volume: &BitVolume) -> Result<()> {
+    let grid = scene.grid();
+    let [x, y, z] = grid.dims();
+    let row = u64::from(x) * u64::from(z.div_ceil(2)) * 4;
+    let room = (grid.word_count() * 4).max(SMALL_SCRATCH).min(plan.support().storage_range());
+    let rows = (room.min(1 << 30) / row).clamp(1, y.into()) as u32;
+    let counters = plan.buffer(row * u64::from(rows))?;
+    plan.fill(counters, 0);
+    let summary = begin(plan, scene, volume)?;
+    let inputs = Inputs::new().image(3, volume.view()).image(5, summary.view).storage(6, counters);
+    for band in grid.region().split(Axis::Y, rows) {
+        let pen = Pen::new(Test::Crossing, Sink::Winding, volume.view());
+        let (window, summary, counters) = (Some(band), Some(summary.view), Some(counters));
+        compute::draw(plan, scene, &scene.works, Pen { window, summary, counters, ..pen })?;
+        let inputs = inputs.clone().push([x, y, z, band.offset()[1]]);
+        plan.dispatch(shader!("voxelize/winding.comp"), &inputs, lines(x, band.dims()[1]))?;
+    }
+    Ok(())
+}
+
+/// Outvotes the parity along z, which `volume` holds, where those along x and y both differ from it.
+/// They are found in bands of layers, which together take half the volume's memory.
+pub(super) fn vote(plan: &mut Plan<'_>, scene: &Scene<'_>, volume: &BitVolume) -> Result<()> {
+    let grid = scene.grid();
+    let [x, y, layers] = grid.word_dims();
+    let bands = (grid.word_count() * 8).div_ceil(SMALL_SCRATCH).min(4) as u32;
+    let desc = ImageDesc::volume(vk::Format::R32_UINT, [x, y, layers.div_ceil(bands)]);
+    let (along_x, along_y) = (plan.image(desc)?, plan.image(desc)?);
+    let inputs =
+        Inputs::new().image(0, volume.view()).image(1, along_x.view).image(2, along_y.view);
+    for band in grid.region().split(Axis::Z, 32 * desc.size[2]) {
+        for (axis, image) in [(Axis::X, along_x), (Axis::Y, along_y)] {
+            plan.clear(image, 0);
+            let pen = Pen {
+                axis,
+                window: Some(band),
+                ..Pen::new(Test::Crossing, Sink::Flip, image.view)
+            };
+            compute::draw(plan, scene, &scene.works, pen)?;
+        }
+        for (is_along_y, across) in [(false, y), (true, x)] {
+            let inputs = inputs.clone().constant(0, is_along_y).push([x, y, band.offset()[2] / 32]);
+            let groups = lines(across, band.dims()[2].div_ceil(32));
+            plan.dispatch(shader!("voxelize/vote.comp"), &inputs, groups)?;
+        }
+    }
+    Ok(())
+}
+
+/// Clears the volume, and makes an empty image with a bit for each of its words.
+fn begin(plan: &mut Plan<'_>, scene: &Scene<'_>, volume: &BitVolume) -> Result<ImageRef> {
+    let [x, y, layers] = scene.grid().word_dims();
+    let summary =
+        plan.image(ImageDesc::volume(vk::Format::R32_UINT, [x, y, layers.div_ceil(32)]))?;
+    plan.clear(summary, 0);
+    plan.clear(volume.handle(), 0);
+    Ok(summary)
+}

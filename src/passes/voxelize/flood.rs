@@ -1,0 +1,72 @@
+//! The solid as all that the outside cannot reach.
+
+use ash::vk;
+
+use super::compute::{self, Pen};
+use super::fill::lines;
+use super::scene::{Scene, Sink, Test};
+use crate::error::ensure;
+use crate::gpu::{ALIGNMENT, Groups, ImageDesc, Inputs, Plan, shader};
+use crate::{Axis, BitVolume, Region, Result};
+
+pub(super) fn flood(plan: &mut Plan<'_>, scene: &Scene<'_>, solid: &BitVolume) -> Result<()> {
+    let (desc, grid) = (scene.desc, scene.grid());
+    let surface = BitVolume::scratch(plan, grid)?;
+    plan.clear(surface.handle(), 0);
+    compute::draw(
+        plan,
+        scene,
+        &scene.works,
+        Pen::new(Test::Conservative, Sink::Set, surface.view()),
+    )?;
+    if !desc.resume_flood {
+        plan.clear(solid.handle(), !0);
+    }
+    let offset = scene.tile.offset();
+    let tile = plan.uniform(move |options| options.tile_offset.unwrap_or(offset))?;
+    let [[x, y, z], [whole_x, whole_y, whole_z]] = [grid.dims(), scene.whole.dims()];
+    let inputs = Inputs::new().image(0, solid.view()).image(1, surface.view()).uniform(4, tile);
+    let inputs = inputs.push([x, y, z, 0, whole_x, whole_y, whole_z]);
+    let mut sweeps = Vec::new();
+    for axis in Axis::ALL {
+        let mut dims = grid.dims();
+        dims[axis.index()] += 1;
+        let size = [dims[0], dims[1], dims[2].div_ceil(32)];
+        let walls = plan.image(ImageDesc::volume(vk::Format::R32_UINT, size))?;
+        plan.clear(walls, 0);
+        let pen = Pen::new(Test::Crossing, Sink::Set, walls.view);
+        let window = Some(Region::new([0; 3], dims));
+        compute::draw(plan, scene, &scene.works, Pen { axis, window, ..pen })?;
+        sweeps.push(inputs.clone().image(2, walls.view).constant(0, axis as u32));
+    }
+
+    // Each round's dispatches have no depth unless the round before it changed something.
+    let layers = z.div_ceil(32);
+    let sizes = [[y, layers], [x, layers], [x, y]];
+    let rounds = u64::from(desc.flood_rounds);
+    let arguments = plan.buffer(rounds * ALIGNMENT)?;
+    let after = |round: u64| arguments.part(round * ALIGNMENT, 48);
+    for round in 0..rounds {
+        plan.write(
+            after(round),
+            sizes.map(|[across, down]| [across.div_ceil(64), down, 0, 0]).as_flattened(),
+        );
+        for (sweep, (at, [across, down])) in sweeps.iter().zip((0..).step_by(16).zip(sizes)) {
+            let groups = match round {
+                0 => lines(across, down),
+                _ => Groups::Indirect(after(round - 1).part(at, 12)),
+            };
+            plan.dispatch(
+                shader!("voxelize/flood.comp"),
+                &sweep.clone().storage(3, after(round)),
+                groups,
+            )?;
+        }
+        plan.split();
+    }
+    if let Some(status) = desc.flood_status {
+        ensure!(status.size() >= 4, "the flood's status needs 4 bytes");
+        plan.copy_buffer(after(rounds - 1).part(8, 4), status);
+    }
+    Ok(())
+}

@@ -1,0 +1,34 @@
+//! Rauwendaal's fragment-parallel method (*Hybrid Computational Voxelization Using the Graphics
+//! Pipeline*, section 3.2): a geometry shader swizzles and dilates each triangle, and each fragment
+//! tests its column and writes by image atomics.
+
+use ash::vk;
+
+use super::raster::{Proposer, mesh_draw};
+use super::scene::{Scene, Test, Work};
+use crate::Result;
+use crate::gpu::{Plan, Shader, Target, shader};
+
+pub(super) fn draw(
+    plan: &mut Plan<'_>,
+    scene: &Scene<'_>,
+    works: &[Work],
+    test: Test,
+    volume: vk::ImageView,
+) -> Result<()> {
+    let proposer = Proposer::new(plan, scene, test, test.is_surface())?;
+    for work in works {
+        let draws = scene.widths().map(|wide| {
+            let inputs = work.inputs(test, wide).image(3, volume).push(proposer.push());
+            let draw = mesh_draw(scene, work, inputs.constant(8, !scene.desc.raster_only), 1);
+            proposer.finish(draw, work, wide, fragment_shader(work))
+        });
+        plan.render(&Target::new(proposer.size, []), draws)?;
+        plan.split();
+    }
+    Ok(())
+}
+
+pub(super) fn fragment_shader(work: &Work) -> Shader {
+    work.variant([shader!("voxelize/atomic.frag.bits"), shader!("voxelize/atomic.frag.attributes")])
+}

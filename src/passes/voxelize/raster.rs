@@ -1,0 +1,105 @@
+//! What the graphics methods share: their first draw, and the geometry shader that proposes columns.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::Rasterization;
+use super::scene::{Scene, Test, Work};
+use crate::gpu::{Count, Draw, Inputs, Plan, Shader, State, shader};
+use crate::{Error, Feature, Result};
+
+/// The push constants of `deferred.glsl`, `raster.geom` and `mask.frag`.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Push {
+    pub starts: [u32; 3],
+    pub cutoff: f32,
+    pub list: u32,
+    pub padding: [u32; 3],
+    pub viewport: f32,
+    pub first_layer: u32,
+    pub instances: u32,
+}
+
+/// A draw of a batch's triangles, through the caller's vertex stage or ours.
+pub(super) fn mesh_draw(scene: &Scene<'_>, work: &Work, inputs: Inputs, instances: u32) -> Draw {
+    let stage = scene.desc.vertex_stage.as_ref();
+    let vertex = stage.map_or(shader!("voxelize/mesh.vert"), |stage| stage.shader.clone());
+    let count = Count::Direct { vertices: 3 * work.triangles, instances };
+    Draw { vertex_set: stage.and_then(|it| it.set_layout), ..Draw::unshaded(vertex, inputs, count) }
+}
+
+/// How `raster.geom` is run.
+#[derive(Clone, Copy)]
+pub(super) struct Proposer {
+    test: Test,
+    dominant: bool,
+    hardware: bool,
+    trusted: bool,
+    /// The framebuffer's size.
+    pub size: [u32; 2],
+    viewport: u32,
+}
+
+impl Proposer {
+    /// Proposes columns along each triangle's dominant axis if `dominant`, and otherwise along z.
+    pub(super) fn new(
+        plan: &Plan<'_>,
+        scene: &Scene<'_>,
+        test: Test,
+        dominant: bool,
+    ) -> Result<Self> {
+        let [x, y, z] = scene.grid().dims();
+        let size = if dominant { [x.max(y).max(z); 2] } else { [x, y] };
+        let viewport = size[0].max(size[1]).next_power_of_two();
+        let (support, asked) = (plan.support(), scene.desc.rasterization);
+        let most = support.limits().max_viewport_dimensions.into_iter().fold(u32::MAX, u32::min);
+        if viewport > most {
+            return Err(Error::Unsupported(format!(
+                "this method needs a viewport of {viewport} pixels, but the device allows {most}"
+            )));
+        }
+        let extension = [Feature::ConservativeRasterization];
+        if asked == Rasterization::Hardware {
+            plan.require("hardware conservative rasterization", &extension)?;
+        }
+        // Lavapipe is the only rasterizer that has been seen to agree with the contract.
+        let known = support.is_cpu() && support.name().starts_with("llvmpipe");
+        let (hardware, trusted) = match asked {
+            Rasterization::Auto => (plan.has(&extension), known),
+            _ => (asked == Rasterization::Hardware, asked == Rasterization::Plain),
+        };
+        let (hardware, trusted) = (hardware && test.is_surface(), trusted && !test.is_surface());
+        Ok(Self { test, dominant, hardware, trusted, size, viewport })
+    }
+
+    /// The push constants, with the viewport set.
+    pub(super) fn push(&self) -> Push {
+        Push { viewport: self.viewport as f32, ..Push::default() }
+    }
+
+    /// Completes a draw with the geometry shader, and with a fragment shader for its proposals.
+    pub(super) fn finish(&self, draw: Draw, work: &Work, wide: bool, fragment: Shader) -> Draw {
+        let geometry = match wide {
+            false => work.variant([
+                shader!("voxelize/raster.geom.bits"),
+                shader!("voxelize/raster.geom.attributes"),
+            ]),
+            true => work.variant([
+                shader!("voxelize/raster.geom.wide_bits"),
+                shader!("voxelize/raster.geom.wide_attributes"),
+            ]),
+        };
+        let inputs = draw.inputs.constant(4, self.dominant).constant(6, self.trusted);
+        Draw {
+            geometry: Some(geometry),
+            fragment: Some(fragment),
+            state: State { conservative: self.hardware.then_some(0), ..draw.state },
+            inputs: inputs.constant(DILATE, self.test.is_surface() && !self.hardware),
+            viewport: Some([self.viewport; 2]),
+            ..draw
+        }
+    }
+}
+
+/// The id of `DILATE` in `raster.geom`.
+pub(crate) const DILATE: u32 = 5;

@@ -1,0 +1,126 @@
+//! A job's triangles in batches, and the constants that every method's shaders share.
+
+use super::JobDesc;
+use crate::gpu::{Inputs, Plan, Shader};
+use crate::passes::Space;
+use crate::{BufferSlice, Grid, Method, Mode, Region, Result};
+
+/// `TEST` of `overlap.glsl`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Test {
+    Conservative,
+    Thin,
+    Crossing,
+    Slice,
+}
+
+impl Test {
+    /// The test of a mode's surface, or of a solid's interior.
+    pub(super) fn of(mode: Mode) -> Self {
+        match mode {
+            Mode::Conservative => Self::Conservative,
+            Mode::Thin => Self::Thin,
+            Mode::Slicemap => Self::Slice,
+            Mode::Solid | Mode::SolidOuter | Mode::SolidInner => Self::Crossing,
+        }
+    }
+
+    pub(super) fn is_surface(self) -> bool {
+        matches!(self, Self::Conservative | Self::Thin)
+    }
+}
+
+/// `SINK` of `sink.glsl`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sink {
+    Set,
+    Clear,
+    Flip,
+    Parity,
+    Winding,
+}
+
+/// `NARROW_EXTENT` of `overlap.glsl`.
+const NARROW_EXTENT: u32 = 2048;
+
+/// Triangles that one dispatch or draw takes.
+#[derive(Clone)]
+pub(super) struct Work {
+    /// Which of the job's meshes they belong to.
+    pub mesh: usize,
+    pub triangles: u32,
+    pub inputs: Inputs,
+    /// Whether `inputs` are for the shaders' `attributes` variants.
+    pub attributes: bool,
+}
+
+impl Work {
+    /// The one of a shader's `bits` and `attributes` variants that the inputs are for.
+    pub(super) fn variant(&self, [bits, attributes]: [Shader; 2]) -> Shader {
+        if self.attributes { attributes } else { bits }
+    }
+
+    pub(super) fn inputs(&self, test: Test, wide: bool) -> Inputs {
+        self.inputs.clone().constant(0, test as u32).constant(1, wide)
+    }
+}
+
+pub(super) struct Scene<'a> {
+    pub desc: &'a JobDesc<'a>,
+    /// The whole grid, and the part of it that the target holds.
+    pub whole: Grid,
+    pub tile: Region,
+    pub works: Vec<Work>,
+    /// The most voxels that a triangle's box has along an axis.
+    pub largest: u32,
+    lists: std::cell::Cell<Option<BufferSlice>>,
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn new(plan: &mut Plan<'_>, desc: &'a JobDesc<'a>, method: Method) -> Result<Self> {
+        let grid = desc.target.grid();
+        let (whole, offset) = desc.tile.unwrap_or((*grid, [0; 3]));
+        let tile = Region::new(offset, grid.dims());
+        whole.cropped(&tile)?;
+        // A batch bounds the lists' memory, and the length of a submission.
+        let most =
+            if matches!(method, Method::Triangle | Method::Hybrid) { 1 << 16 } else { 1 << 18 };
+        let mut works = Vec::new();
+        for (mesh, view) in desc.meshes.iter().enumerate() {
+            for batch in view.batches(plan, mesh, &Space::tile(&whole, tile), most)? {
+                let (inputs, triangles) = (batch.inputs, batch.triangles);
+                works.push(Work { mesh, triangles, inputs, attributes: false });
+            }
+        }
+        let largest = (desc.largest_triangle + 3.0) as u32;
+        Ok(Self { desc, whole, tile, works, largest, lists: None.into() })
+    }
+
+    /// The target's grid.
+    pub(super) fn grid(&self) -> &Grid {
+        self.desc.target.grid()
+    }
+
+    /// Whether there may be triangles for the pipelines that are compiled as `WIDE`.
+    pub(super) fn has_wide(&self) -> bool {
+        self.largest >= NARROW_EXTENT
+    }
+
+    /// The values of `WIDE` that some triangle may need.
+    pub(super) fn widths(&self) -> impl Iterator<Item = bool> {
+        [false].into_iter().chain(self.has_wide().then_some(true))
+    }
+
+    /// The most triangles in one batch.
+    pub(super) fn capacity(&self) -> u32 {
+        self.works.iter().map(|work| work.triangles).max().unwrap_or(0)
+    }
+
+    /// Scratch for lists of triangles, which one step after another reuses.
+    pub(super) fn lists(&self, plan: &mut Plan<'_>, size: u64) -> Result<BufferSlice> {
+        let lists = self.lists.get().filter(|lists| lists.size() >= size);
+        let lists = lists.map_or_else(|| plan.buffer(size), Ok)?;
+        self.lists.set(Some(lists));
+        Ok(lists)
+    }
+}
