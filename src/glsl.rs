@@ -12,8 +12,12 @@ macro_rules! includes {
 pub const INCLUDES: &[(&str, &str)] = includes![
     "bits.glsl",
     "camera.glsl",
+    "density.glsl",
     "fetch.glsl",
     "glass.glsl",
+    "list.glsl",
+    "octree.glsl",
+    "scalars.glsl",
     "translucency.glsl",
     "transmittance.glsl",
     "vertex.glsl",

@@ -2,8 +2,8 @@
 
 pub mod effects;
 mod mesh;
-pub mod volume;
 mod surface;
+pub mod volume;
 pub(crate) mod voxelize;
 
 pub use mesh::MeshView;

@@ -14,9 +14,9 @@ mod volume;
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-pub use field::voxelize_field;
 #[cfg(feature = "engine")]
 pub(crate) use attributes::attributes;
+pub use field::voxelize_field;
 use snap::Snapped;
 pub use volume::{combine, density, embed, morph, normals, octree, threshold};
 
