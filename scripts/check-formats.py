@@ -75,12 +75,11 @@ def at_points(points: NDArray[Any], values: Any) -> Placed:
 
 
 def binvox_by_trimesh(path: Path) -> Placed:
-    """trimesh takes `translate` for a centre and `scale` for the span of centres, so its
-    transform is not used: only its voxels, and its reading of the header."""
-    with path.open("rb") as file:
-        shape, translate, scale = trimesh.exchange.binvox.parse_binvox_header(file)
-    placed = at_points(ORIGIN + (np.argwhere(trimesh.load(path).matrix) + 0.5) * SIZE, 1)
-    return Placed(placed.values, translate, scale / shape[0])
+    """trimesh takes `translate` for the first centre and `scale` for the span of the centres,
+    where binvox means the cube's corner and side. That is undone here."""
+    grid = trimesh.load(path)
+    values = at_points(ORIGIN + (np.argwhere(grid.matrix) + 0.5) * SIZE, 1).values
+    return Placed(values, grid.translation, grid.scale * (1 - 1 / grid.shape[0]))
 
 
 def ply_by_trimesh(path: Path) -> Placed:

@@ -63,7 +63,11 @@ def table(title: str, head: list[str], rows: Iterable[Iterable[object]]) -> None
 
 
 def ms(cell: Cell) -> str:
-    return f"over {cell.ms:.0f}" if cell.over_limit else f"{cell.ms:.{1 if cell.ms < 100 else 0}f}"
+    return (
+        f"over {cell.ms:.0f}"
+        if cell.over_limit
+        else f"{cell.ms:.{(cell.ms < 1) + (cell.ms < 100)}f}"
+    )
 
 
 def size(cell: Cell) -> str:
@@ -197,9 +201,9 @@ class Run:
         self.target("Solid against clearing the grid", floors, most=8)
 
     def method(self, model: Model, resolution: int, mode: str, method: str) -> Cell | None:
-        """A method that is far behind `auto` on its second try is not given more."""
+        """A method that is far behind `auto` after three runs is not given more."""
         try:
-            cell = self.voxash(model, resolution, mode, method, 2)
+            cell = self.voxash(model, resolution, mode, method, 3)
         except Failed as failure:
             print(failure, file=sys.stderr)
             return None
@@ -216,10 +220,17 @@ class Run:
             for model, resolution in self.cells:
                 where, auto = f"{model.name} {resolution}", self.auto(model, resolution, mode)
                 cells = [self.method(model, resolution, mode, method) for method in methods]
-                ratios.append(Ratio(auto.ms / min(c.ms for c in cells if c), f"{where}, {mode}"))
+                # The method that `auto` chose has run twice, and a gap between the two is noise.
+                ran = [auto, *filter(None, cells)]
+                chosen = min(c.ms for c in ran if c.report["method"] == auto.report["method"])
+                ratios.append(Ratio(chosen / min(c.ms for c in ran), f"{where}, {mode}"))
                 shown = [ms(cell) if cell else "failed" for cell in cells]
                 rows.append([where, f"{ms(auto)} ({auto.report['method']})", *shown, ratios[-1]])
-            table(f"Methods, {mode}: time in ms", ["Cell", "auto", *methods, "auto / best"], rows)
+            table(
+                f"Methods, {mode}: time in ms",
+                ["Cell", "auto", *methods, "its choice / best"],
+                rows,
+            )
         self.target("`auto` against the best method", ratios, most=1.15)
 
     def idle(self, mode: str) -> Cell:

@@ -35,8 +35,9 @@ pub(super) fn writer(grid: &Grid, kind: VolumeKind) -> dense::Writer {
         3 => (4, "3 ", "none ", "3-normal "),
         _ => (4, "4 ", "none ", "RGBA-color "),
     };
+    // VTK takes whichever of the two dimensions comes last for the number of sizes.
     let header = format!(
-        "NRRD0004\ntype: {sample}\ndimension: {dimension}\nspace dimension: 3\n\
+        "NRRD0004\ntype: {sample}\nspace dimension: 3\ndimension: {dimension}\n\
          sizes: {size}{nx} {ny} {nz}\n\
          space directions: {direction}({dx},0,0) (0,{dy},0) (0,0,{dz})\n\
          kinds: {role}domain domain domain\nendian: little\nencoding: raw\n\

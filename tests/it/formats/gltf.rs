@@ -1,5 +1,7 @@
 //! glTF's scenes, accessors and materials.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use serde_json::{Value, json};
 use voxash::io::{read_mesh, write_png};
 use voxash::{Mesh, Wrap};
@@ -42,7 +44,7 @@ fn nodes_nest_mirror_and_share_meshes() {
     assert_eq!(Vec::from_iter(both.parts().iter().map(|part| part.name())), ["café", "twin"]);
     assert_eq!(both.normals().unwrap()[6], [-1.0, 0.0, 0.0]);
 
-    let quarter = read(&[("/nodes/0/rotation", json!([0, 0, 0.707_106_8, 0.707_106_8]))], &[]);
+    let quarter = read(&[("/nodes/0/rotation", json!([0, 0, FRAC_1_SQRT_2, FRAC_1_SQRT_2]))], &[]);
     assert!((quarter.bounds().min()[0] + 2.0).abs() < 1e-6);
     let matrix = json!([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 6_378_137.125, 0, 0, 1]);
     assert_eq!(read(&[("/nodes/0/matrix", matrix)], &[]).bounds().min()[0], 6_378_137.125);
