@@ -6,6 +6,17 @@
 
 layout(local_size_x = 64) in;
 
+// Divides, and returns the remainder. Floats do it, since drivers on a CPU divide integers lane by
+// lane.
+int divide(inout int value, int divisor) {
+    float inverse = 1.0 / float(divisor);
+    int quotient = int(float(value) * inverse);
+    quotient += int(floor((float(value - quotient * divisor) + 0.5) * inverse));
+    int rest = value - quotient * divisor;
+    value = quotient;
+    return rest;
+}
+
 void voxelizeUnits(ivec3 v[3], uint unit, uint step, bool live) {
     ivec3 first, last;
     Triangle t;
@@ -14,8 +25,10 @@ void voxelizeUnits(ivec3 v[3], uint unit, uint step, bool live) {
     uvec3 units = live ? unitsOfBox(first, last) : uvec3(1);
     uint count = live ? units.x * units.y * units.z : 0u;
     do {
-        uint rest = unit / units.y;
-        ivec3 from = first + UNIT * ivec3(rest % units.x, unit % units.y, rest / units.x);
+        ivec3 place = ivec3(unit);
+        place.y = divide(place.z, int(units.y));
+        place.x = divide(place.z, int(units.x));
+        ivec3 from = first + UNIT * place;
         ivec3 to = min(from + UNIT - 1, last);
         voxelizeRow(t, from.y, ivec2(from.x, to.x), ivec2(from.z, SURFACE ? to.z : last.z),
                     unit < count);

@@ -115,7 +115,7 @@ impl Gpu {
             (0..buffers.len())
                 .try_for_each(|i| submit(&buffers[i..=i], fence(i)))
                 .and_then(|()| self.device.wait_for_fences(&[batch.fence], true, u64::MAX))
-                .inspect_err(|_| drop(self.device.queue_wait_idle(*queue)))?;
+                .inspect_err(|_| self.device.queue_wait_idle(*queue).unwrap_or(()))?;
         }
         let mut timings = Timings::on_host(start.elapsed());
         drop(queue);

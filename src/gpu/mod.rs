@@ -8,6 +8,7 @@ mod options;
 mod pipeline;
 mod plan;
 mod shader;
+mod specialize;
 mod support;
 mod volume;
 mod voxelizer;

@@ -3,6 +3,7 @@
 use ash::vk::{self, Handle};
 
 use super::shader::PUSH_BYTES;
+use super::specialize::specialize;
 use super::{Shader, Voxelizer};
 use crate::Result;
 
@@ -93,14 +94,14 @@ impl Recipe {
                 Ok(unsafe { device.create_pipeline_layout(&info, None) }?.as_raw())
             }
             Self::RenderPass { colors, depth } => render_pass(device, colors, *depth),
-            Self::Compute(layout, program) => with_stages(device, program, |stages| {
+            Self::Compute(layout, program) => with_stages(voxelizer, program, |stages| {
                 let info =
                     [vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(*layout)];
                 // SAFETY: the module and the layout are alive, and the planner matched them.
                 unsafe { device.create_compute_pipelines(voxelizer.pipeline_cache, &info, None) }
             }),
             Self::Graphics { layout, pass, colors, program } => {
-                with_stages(device, program, |stages| {
+                with_stages(voxelizer, program, |stages| {
                     let info = vk::GraphicsPipelineCreateInfo::default().stages(stages);
                     let info = info.layout(*layout).render_pass(*pass);
                     graphics(voxelizer, info, &program.state, *colors)
@@ -134,10 +135,12 @@ type Pipelines = Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)>;
 
 /// Makes a program's modules, one pipeline from them, and destroys them again.
 fn with_stages(
-    device: &ash::Device,
+    voxelizer: &Voxelizer,
     program: &Program,
     create: impl FnOnce(&[vk::PipelineShaderStageCreateInfo<'_>]) -> Pipelines,
 ) -> Result<u64> {
+    let device = &voxelizer.device;
+    let is_swiftshader = voxelizer.requirements().support().name().contains("SwiftShader");
     let entry = |(slot, &(constant_id, _))| vk::SpecializationMapEntry {
         constant_id,
         offset: slot as u32 * 4,
@@ -148,7 +151,10 @@ fn with_stages(
     let constants = vk::SpecializationInfo::default().map_entries(&entries).data(&values);
     let mut stages = Vec::new();
     let modules = program.stages.iter().try_for_each(|(stage, shader)| {
-        let words = shader.words();
+        let mut words = shader.words();
+        if is_swiftshader && matches!(shader, Shader::Builtin(..)) {
+            words = specialize(&words, &program.constants);
+        }
         let info = vk::ShaderModuleCreateInfo::default().code(&words);
         // SAFETY: our SPIR-V is valid, and whoever supplied other SPIR-V vouched for it.
         let module = unsafe { device.create_shader_module(&info, None) }?;
