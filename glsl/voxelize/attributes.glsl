@@ -32,7 +32,7 @@ vec4 cornerColor[3];
 
 vec3 normalized(vec3 v, vec3 otherwise) {
     float largest = max(max(abs(v.x), abs(v.y)), abs(v.z));
-    return isFinite(v) && largest > 1e-30 ? normalize(v / largest) : otherwise;
+    return mix(otherwise, normalize(v / largest), bvec3(all(bvec2(isFinite(v), largest > 1e-30))));
 }
 
 // `p` is the triangle in the whole grid's space.
@@ -73,12 +73,13 @@ vec3 nearestWeights(vec3 c) {
     along = clamp(along / max(vec3(dot(a, a), dot(b - a, b - a), dot(b, b)), 1e-30), 0.0, 1.0);
     precise vec3 off0 = d - a * along.x, off1 = d - a - (b - a) * along.y, off2 = d - b * along.z;
     precise vec3 away = vec3(dot(off0, off0), dot(off1, off1), dot(off2, off2));
-    precise vec2 w = away.x <= min(away.y, away.z) ? vec2(along.x, 0.0)
-                   : away.y <= away.z ? vec2(1.0 - along.y, along.y) : vec2(0.0, along.z);
-    if (dot(n, n) > 1e-30 && min(inside.x, inside.y) >= 0.0 && inside.x + inside.y <= 1.0) w = inside;
+    precise vec2 w = mix(vec2(0.0, along.z), vec2(1.0 - along.y, along.y), bvec2(away.y <= away.z));
+    w = mix(w, vec2(along.x, 0.0), bvec2(away.x <= min(away.y, away.z)));
+    bvec3 within = bvec3(dot(n, n) > 1e-30, min(inside.x, inside.y) >= 0.0, inside.x + inside.y <= 1.0);
+    w = mix(w, inside, bvec2(all(within)));
     // Pulled inward by a hair, so that an edge at a texture's border does not wrap round.
     precise vec3 weights = vec3(1.0 - w.x - w.y, w) * (1.0 - 3e-5) + 1e-5;
-    return isFinite(weights) ? weights : vec3(1.0 / 3.0);
+    return mix(vec3(1.0 / 3.0), weights, bvec3(isFinite(weights)));
 }
 
 // Adds the triangle's sample to a voxel of the tile. False where the surface is cut out.
@@ -88,7 +89,7 @@ bool sampleVoxel(ivec3 voxel, uint word) {
     precise vec4 color = cornerColor[0] * w.x + cornerColor[1] * w.y + cornerColor[2] * w.z;
     color *= surface.color;
     if (ATTRIBUTE == COLOR && surface.hasTexture != 0u) {
-        color *= textureLod(albedo, isFinite(vector) ? vector.xy : vec2(0.0), 0.0);
+        color *= textureLod(albedo, mix(vec2(0.0), vector.xy, bvec2(isFinite(vector))), 0.0);
     }
     uvec4 bytes = uvec4(roundEven(clamp(color, 0.0, 1.0) * 255.0));
     if (ATTRIBUTE == COLOR && float(bytes.a) < surface.alphaCutoff * 255.0) return false;

@@ -66,10 +66,10 @@ void voxelizeRow(Triangle t, int y, ivec2 xs, ivec2 zs, bool live) {
         } else if (TEST == SLICE) {
             if (hit) writeVoxel(ivec3(x, y, span.x));
         } else {
-            int word = span.x >> 5, lastWord = hit ? span.y >> 5 : word;
+            int word = span.x >> 5, lastWord = mix(word, span.y >> 5, hit);
             uint bits = ~0u << (span.x & 31);
             do {
-                if (word == lastWord) bits &= ~0u >> (31 - (span.y & 31));
+                bits &= mix(~0u, ~0u >> (31 - (span.y & 31)), word == lastWord);
                 if (hit) writeWord(ivec3(x, y, word), bits);
                 bits = ~0u;
             } while (++word <= lastWord);

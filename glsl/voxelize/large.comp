@@ -22,8 +22,8 @@ void voxelizeUnits(ivec3 v[3], uint unit, uint step, bool live) {
     Triangle t;
     swizzle(v, AXIS);
     live = all(bvec3(live, boxInWindow(v, first, last), prepare(v, AXIS, t)));
-    uvec3 units = live ? unitsOfBox(first, last) : uvec3(1);
-    uint count = live ? units.x * units.y * units.z : 0u;
+    uvec3 units = mix(uvec3(1), unitsOfBox(first, last), bvec3(live));
+    uint count = units.x * units.y * units.z * uint(live);
     do {
         ivec3 place = ivec3(unit);
         place.y = divide(place.z, int(units.y));

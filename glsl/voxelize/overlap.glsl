@@ -4,6 +4,8 @@
 // sides of the plane (Schwarz and Seidel; Rauwendaal, chapter 3). Here they are solved rather than
 // tested: for a row, the span of its columns; for a column, the span of its voxels. A float
 // estimates each root to within half a voxel, and the exact sign of the remainder settles it.
+//
+// Values are chosen with mix(), since SwiftShader's compile time doubles with each branch in a loop.
 #ifndef VOXELIZE_OVERLAP_GLSL
 #define VOXELIZE_OVERLAP_GLSL
 
@@ -76,7 +78,7 @@ void normalOf(ivec3 v[3], out Long n[3]) {
 // 1 where a value of exactly 0 fails. `order` weighs the components that break the tie.
 int strictness(ivec3 signs, ivec3 order) {
     ivec3 weighed = signs * order;
-    return int(TEST != CONSERVATIVE && weighed.x + weighed.y + weighed.z > 0);
+    return TEST == CONSERVATIVE ? 0 : int(weighed.x + weighed.y + weighed.z > 0);
 }
 
 // Finite, so that a root is never a NaN.
@@ -112,7 +114,7 @@ Plane planeOf(Long n[3], ivec3 facing, ivec3 p, ivec3 order) {
                : TEST == THIN ? larger(larger(magnitude(x), magnitude(y)), z) : Long(0);
     ivec3 toCentre = ivec3(128, 128, TEST == SLICE ? 0 : 128) - (p & 255);
     Long value = add(add(mul(x, toCentre.x), mul(y, toCentre.y)), mul(z, toCentre.z));
-    ivec3 signs = flip ? -facing : facing;
+    ivec3 signs = facing * (facing.z >> 31 | 1);
     Long lowerStrict = toLong(TEST == SLICE ? 1 : strictness(signs, order));
     Long lower = over256(sub(add(times128(reach), value), lowerStrict));
     Long upper = over256(sub(sub(times128(reach), value), toLong(strictness(-signs, order))));
@@ -154,9 +156,8 @@ void narrow(inout ivec2 span, Edge e, int at) {
     if (WIDE) estimate = unwrap(estimate, float(e.m.x) * float(along) + float(e.c), TWO_32);
     int root = int(estimateRoot(estimate, e.inverse));
     root += (value - root * abs(e.m.y)) >> 31;
-    bool rises = e.m.y > 0;
-    span.x = rises ? max(span.x, e.base.y - root) : span.x;
-    span.y = rises ? span.y : min(span.y, e.base.y + root);
+    ivec2 narrowed = ivec2(max(span.x, e.base.y - root), min(span.y, e.base.y + root));
+    span = mix(span, narrowed, bvec2(e.m.y > 0, e.m.y <= 0));
 }
 
 // floor((sense · (x·d.x + y·d.y) + c) / z)
@@ -173,7 +174,8 @@ int planeRoot(Plane p, ivec2 column, int sense, Split c) {
     estimate = unwrap(float(value), estimate, TWO_32);
     float root = estimateRoot(estimate, p.inverse), rest = estimate - root * p.z.estimate;
     // A small remainder has not wrapped, and a large one has the sign of its estimate.
-    int signed = abs(rest) < TWO_32 / 4.0 ? value - int(root) * int(p.z.bits.x) : floatBitsToInt(rest);
+    int exact = value - int(root) * int(p.z.bits.x);
+    int signed = mix(floatBitsToInt(rest), exact, abs(rest) < TWO_32 / 4.0);
     return int(root) + (signed >> 31);
 }
 

@@ -57,13 +57,23 @@ float reciprocal(float x) {
     return r;
 }
 
+// By x, then y, then z.
+bool precedes(vec3 a, vec3 b) {
+    return dot(vec3(lessThan(a, b)) - vec3(lessThan(b, a)), vec3(4, 2, 1)) > 0.0;
+}
+
 // Where an edge meets a plane, measured from its nearer end whichever way the edge runs.
 vec3 meet(vec3 a, vec3 b, uint axis, float plane) {
-    bool aFirst = abs(a[axis]) < abs(b[axis]) || abs(a[axis]) == abs(b[axis]) && a[axis] < b[axis];
-    vec3 from = aFirst ? a : b, to = aFirst ? b : a;
+    bvec3 aFirst = bvec3(precedes(vec3(abs(a[axis]), a[axis], 0), vec3(abs(b[axis]), b[axis], 0)));
+    vec3 from = mix(b, a, aFirst), to = mix(a, b, aFirst);
     precise float t = abs(plane - from[axis]) * reciprocal(abs(to[axis] - from[axis]));
     precise vec3 point = from + (to - from) * t;
     return mix(point, vec3(plane), equal(uvec3(axis), uvec3(0, 1, 2)));
+}
+
+void addCorner(vec3 corner, bool wanted) {
+    corners[cornerCount] = corner;
+    cornerCount = min(cornerCount + int(wanted), MOST_CORNERS - 1);
 }
 
 // Keeps the part of the polygon on the side of a plane that `sense` points to.
@@ -71,19 +81,14 @@ void keepSide(uint axis, float plane, float sense) {
     vec3 old[MOST_CORNERS] = corners;
     int count = cornerCount;
     cornerCount = 0;
-    for (int i = 0; i < count && cornerCount + 2 <= MOST_CORNERS; ++i) {
-        vec3 a = old[i], b = old[i + 1 < count ? i + 1 : 0];
+    for (int i = 0; i < count; ++i) {
+        vec3 a = old[i], b = old[(i + 1) * int(i + 1 < count)];
         vec2 ends = sense * vec2(a[axis], b[axis]);
         float limit = sense * plane;
-        if (ends.x >= limit) corners[cornerCount++] = a;
-        if (min(ends.x, ends.y) < limit && max(ends.x, ends.y) > limit) {
-            corners[cornerCount++] = meet(a, b, axis, plane);
-        }
+        addCorner(a, ends.x >= limit);
+        addCorner(meet(a, b, axis, plane),
+                  all(bvec2(min(ends.x, ends.y) < limit, max(ends.x, ends.y) > limit)));
     }
-}
-
-bool precedes(vec3 a, vec3 b) {
-    return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z;
 }
 
 int fanStart, fanNext, slabNext;
@@ -97,36 +102,35 @@ void beginPieces() {
 void cutSlab(vec3 p[3], uint last, int slab) {
     for (int i = 0; i < 3; ++i) corners[i] = clamp(p[i], -HUGE, HUGE);
     cornerCount = 3;
-    vec2 bounds = slab == 0 ? vec2(-GUARD, GUARD)
-                : slab == 1 ? vec2(-2.0 * HUGE, -GUARD) : vec2(GUARD, 2.0 * HUGE);
+    vec2 bounds = mix(vec2(GUARD, 2.0 * HUGE), vec2(-2.0 * HUGE, -GUARD), bvec2(slab == 1));
+    bounds = mix(bounds, vec2(-GUARD, GUARD), bvec2(slab == 0));
     // The count is unknown to the compiler, which would otherwise unroll the loop.
-    for (uint plane = 0u; plane < 6u && cornerCount > 0; ++plane) {
-        vec2 pair = plane < 4u ? vec2(-GUARD, GUARD) : bounds;
-        bool low = plane % 2u == 0u;
-        keepSide((last + 1u + plane / 2u) % 3u, low ? pair.x : pair.y, low ? 1.0 : -1.0);
+    for (uint plane = 0u; all(bvec2(plane < 6u, cornerCount > 0)); ++plane) {
+        vec2 pair = mix(bounds, vec2(-GUARD, GUARD), bvec2(plane < 4u));
+        keepSide((last + 1u + plane / 2u) % 3u, pair[plane % 2u], 1.0 - 2.0 * float(plane % 2u));
     }
     bool inGuardPlane = true;
     fanStart = 0;
     for (int i = 0; i < cornerCount; ++i) {
-        inGuardPlane = inGuardPlane && abs(corners[i][last]) == GUARD;
+        inGuardPlane = all(bvec2(inGuardPlane, abs(corners[i][last]) == GUARD));
         corners[i] = clamp(corners[i], -GUARD, GUARD);
         // Fanning from the least corner makes the pieces independent of the vertices' order.
-        if (precedes(corners[i], corners[fanStart])) fanStart = i;
+        fanStart = mix(fanStart, i, precedes(corners[i], corners[fanStart]));
     }
-    if (slab > 0 && inGuardPlane) cornerCount = 0;
+    cornerCount *= int(any(bvec2(slab == 0, !inGuardPlane)));
 }
 
 // After beginPieces, gives each snapped piece of a triangle in turn. One that is not far is its own
 // only piece. Crossings run along `axis`.
 bool nextPiece(vec3 p[3], uint axis, out ivec3 v[3]) {
-    int slabs = TEST == CROSSING && isFar(p) ? 3 : 1;
-    while (fanNext >= cornerCount && slabNext < slabs) {
+    int slabs = TEST == CROSSING ? 1 + 2 * int(isFar(p)) : 1;
+    while (all(bvec2(fanNext >= cornerCount, slabNext < slabs))) {
         cutSlab(p, TEST == CROSSING ? axis : 2u, slabNext++);
         fanNext = 2;
     }
     ivec3 at = (fanStart + ivec3(0, fanNext - 1, fanNext)) % max(cornerCount, 1);
     bool found = fanNext++ < cornerCount;
-    at = found ? at : ivec3(0);
+    at *= int(found);
     snap(vec3[](corners[at.x], corners[at.y], corners[at.z]), v);
     return found;
 }
