@@ -205,6 +205,25 @@ impl Grid {
         Self::new(self.to_world(region.offset.map(f64::from)), self.voxel_size, region.dims)
     }
 
+    /// Whether two grids have the same voxels. Their corners may differ by 1/256 voxel, since files
+    /// round them.
+    pub fn matches(&self, other: &Self) -> bool {
+        let (a, b) = (self.bounds(), other.bounds());
+        let apart = |i: usize| (a.min[i] - b.min[i]).abs().max((a.max[i] - b.max[i]).abs());
+        self.dims == other.dims && (0..3).all(|i| apart(i) <= self.voxel_size[i] / 256.0)
+    }
+
+    /// Fails unless a region lies within the grid, and consists of whole words of a bit volume.
+    pub(crate) fn check_words(&self, region: &Region) -> Result<()> {
+        self.cropped(region)?;
+        let (first, end) = (region.offset[2], region.offset[2] + region.dims[2]);
+        ensure!(
+            first % 32 == 0 && (end % 32 == 0 || end == self.dims[2]),
+            "slices {first} to {end} must start and end at a multiple of 32, or end at the top"
+        );
+        Ok(())
+    }
+
     /// The lower corner of the first voxel.
     pub fn origin(&self) -> [f64; 3] {
         self.origin

@@ -7,13 +7,14 @@
 
 #include "classes.glsl"
 #include "sink.glsl"
+#include "voxash/list.glsl"
 
 // The axis along which columns run. Only crossings use another than z.
 layout(constant_id = 3) const uint AXIS = 2u;
 
 // One bit for each word of a column.
 layout(set = 0, binding = 5, r32ui) uniform uimage3D summary;
-// 16 bits for each voxel of the window, column by column.
+// 16 bits for each voxel of the window, column by column; or a voxel list.
 layout(set = 0, binding = 6, std430) buffer Counters { uint counters[]; };
 
 // The voxels that a triangle's box shares with the window, after swizzling. False if there are none.
@@ -51,6 +52,25 @@ void writeCrossing(ivec3 at, int facing) {
     }
 }
 
+// Of all the triangles that share a voxel, only the one that finds its bit clear lists it
+// (Rauwendaal, section 3.4).
+void appendWord(ivec3 word, uint bits) {
+    uint fresh = bits & ~imageAtomicOr(volume, word, bits), count = uint(bitCount(fresh));
+    if (count == 0u) return;
+    uint slot = atomicAdd(counters[0], count), capacity = uint(counters.length()) / 2u - 1u;
+    if (slot > ~count) atomicAdd(counters[1], 1u);
+    for (; fresh != 0u && slot < capacity; fresh &= fresh - 1u, slot++) {
+        uvec2 entry = voxashListEntry(mesh.tileOffset + ivec3(word.xy, 32 * word.z + findLSB(fresh)));
+        counters[2u * slot + 2u] = entry.x;
+        counters[2u * slot + 3u] = entry.y;
+    }
+}
+
+void putWord(ivec3 word, uint bits) {
+    if (SINK == APPEND) appendWord(word, bits);
+    else writeWord(word, bits);
+}
+
 // One atomic for each word of each column.
 void voxelizeRow(Triangle t, int y, ivec2 xs, ivec2 zs, bool live) {
     xs = columnsOfRow(t, y, xs);
@@ -64,13 +84,13 @@ void voxelizeRow(Triangle t, int y, ivec2 xs, ivec2 zs, bool live) {
         if (TEST == CROSSING) {
             if (hit) writeCrossing(ivec3(x, y, span.x), t.facing.z);
         } else if (TEST == SLICE) {
-            if (hit) writeVoxel(ivec3(x, y, span.x));
+            if (hit) putWord(ivec3(x, y, span.x >> 5), 1u << (span.x & 31));
         } else {
             int word = span.x >> 5, lastWord = mix(word, span.y >> 5, hit);
             uint bits = ~0u << (span.x & 31);
             do {
                 bits &= mix(~0u, ~0u >> (31 - (span.y & 31)), word == lastWord);
-                if (hit) writeWord(ivec3(x, y, word), bits);
+                if (hit) putWord(ivec3(x, y, word), bits);
                 bits = ~0u;
             } while (++word <= lastWord);
         }
@@ -78,15 +98,19 @@ void voxelizeRow(Triangle t, int y, ivec2 xs, ivec2 zs, bool live) {
 }
 
 // A large triangle is shared out in units: pieces of one row. Their size keeps an invocation's
-// loops to some thousands of iterations.
+// loops to some thousands of iterations. It is no `const`, since the validation layer cannot
+// specialize a cast of a constant vector.
+ivec3 unitSize() {
 #ifdef VARIANT_ATTRIBUTES
-const ivec3 UNIT = ivec3(32, 1, 64);
+    return ivec3(32, 1, 64);
 #else
-const ivec3 UNIT = ivec3(64, 1, 1024);
+    if (SINK == APPEND) return ivec3(32, 1, 64);
+    return ivec3(64, 1, 1024);
 #endif
+}
 
 uvec3 unitsOfBox(ivec3 first, ivec3 last) {
-    uvec3 units = uvec3(last - first) / uvec3(UNIT) + 1u;
+    uvec3 units = uvec3(last - first) / uvec3(unitSize()) + 1u;
     return uvec3(units.xy, SURFACE ? units.z : 1u);
 }
 

@@ -28,8 +28,8 @@ void voxelizeUnits(ivec3 v[3], uint unit, uint step, bool live) {
         ivec3 place = ivec3(unit);
         place.y = divide(place.z, int(units.y));
         place.x = divide(place.z, int(units.x));
-        ivec3 from = first + UNIT * place;
-        ivec3 to = min(from + UNIT - 1, last);
+        ivec3 from = first + unitSize() * place;
+        ivec3 to = min(from + unitSize() - 1, last);
         voxelizeRow(t, from.y, ivec2(from.x, to.x), ivec2(from.z, SURFACE ? to.z : last.z),
                     unit < count);
         unit += step;

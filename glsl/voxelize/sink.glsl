@@ -10,6 +10,8 @@ const uint CLEAR = 1u;
 const uint FLIP = 2u; // One bit.
 const uint PARITY = 3u; // The rest of the word, with a mark in the summary for the words above.
 const uint WINDING = 4u; // A counter, with a mark on its bit and on its word.
+// As SET, and lists the voxels that are new. Only the compute method has it.
+const uint APPEND = 5u;
 layout(constant_id = 2) const uint SINK = SET;
 
 layout(set = 0, binding = 3, r32ui) uniform uimage3D volume;

@@ -19,6 +19,7 @@ pub struct RecordOptions<'a> {
     pub(crate) transform: Option<Matrix>,
     pub(crate) transforms: &'a [Matrix],
     pub(crate) tile_offset: Option<[u32; 3]>,
+    pub(crate) moment: u32,
     pub(crate) camera: Option<&'a Camera>,
     pub(crate) light: Option<&'a Camera>,
     pub(crate) cutoff: Option<f32>,
@@ -70,6 +71,11 @@ impl<'a> RecordOptions<'a> {
     /// run without this option made. There must have been one, with the same transforms and tile.
     pub fn reuse_classification(self, reuse: bool) -> Self {
         Self { reuse_classification: reuse, ..self }
+    }
+
+    /// Which moment of a [`Motion`](crate::volume::Motion) to add. Moment 0 starts afresh.
+    pub fn moment(self, moment: u32) -> Self {
+        Self { moment, ..self }
     }
 
     /// The descriptor set, with its dynamic offsets, that the caller's vertex stage reads as set 1.

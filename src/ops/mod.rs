@@ -81,17 +81,9 @@ pub(crate) fn density_grid(grid: &Grid, level: u32) -> Result<Grid> {
     coarser(grid, level)
 }
 
-/// Fails, showing both, unless two grids have the same voxels. Their corners may differ by 1/256
-/// voxel, since files round them.
+/// Fails, showing both, unless two grids match.
 pub(crate) fn check_same_grid(a: &Grid, b: &Grid) -> Result<()> {
-    let corners = |grid: &Grid| [grid.bounds().min(), grid.bounds().max()];
-    let near = |(p, q): ([f64; 3], [f64; 3])| {
-        (0..3).all(|axis| (p[axis] - q[axis]).abs() <= a.voxel_size()[axis] / 256.0)
-    };
-    ensure!(
-        a.dims() == b.dims() && corners(a).into_iter().zip(corners(b)).all(near),
-        "the grids do not match: one has {a}, and the other {b}"
-    );
+    ensure!(a.matches(b), "the grids do not match: one has {a}, and the other {b}");
     Ok(())
 }
 

@@ -1,9 +1,10 @@
 //! How the distance to a mesh becomes a voxel's value.
 
 use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
 
 use crate::error::ensure;
-use crate::{Fill, Result};
+use crate::{Bounds, Fill, Mesh, Result};
 
 /// What a mesh writes into a scalar volume. [`Filter`] and [`Band`] convert into it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,16 +125,34 @@ impl Motion {
         Self { axis, radians, pivot, ..self }
     }
 
-    /// The world-to-world transform at each moment.
-    fn poses(&self) -> Vec<DAffine3> {
-        let (axis, pivot) = (DVec3::from(self.axis).normalize(), DVec3::from(self.pivot));
-        let pose = |moment: u32| {
-            let time = (f64::from(moment) + 0.5) / f64::from(self.moments);
-            DAffine3::from_translation(pivot + DVec3::from(self.shift) * time)
-                * DAffine3::from_axis_angle(axis, self.radians * time)
-                * DAffine3::from_translation(-pivot)
+    /// The box around a mesh at the start and the end of every interval.
+    pub fn sweep(&self, mesh: &Mesh) -> Result<Bounds> {
+        self.check()?;
+        let mut used = vec![false; mesh.positions().len()];
+        mesh.triangles().as_flattened().iter().for_each(|&index| used[index as usize] = true);
+        let around = |moment: u32| {
+            let pose = self.pose(moment.into()) * DAffine3::from_translation(mesh.anchor().into());
+            let points = mesh.positions().iter().zip(&used).filter(|(_, used)| **used);
+            let points = points.map(|(p, _)| pose.transform_point3(p.map(f64::from).into()));
+            let [min, max] =
+                points.fold([DVec3::MAX, DVec3::MIN], |[min, max], p| [min.min(p), max.max(p)]);
+            Bounds::new(min.into(), max.into())
         };
-        (0..self.moments).map(pose).collect()
+        let boxes = (0..=self.moments).into_par_iter().map(around);
+        boxes.try_reduce(|| mesh.bounds(), |a, b| Ok(a.union(&b)))
+    }
+
+    /// The world-to-world transform after this many intervals.
+    fn pose(&self, intervals: f64) -> DAffine3 {
+        let (axis, pivot) = (DVec3::from(self.axis).normalize(), DVec3::from(self.pivot));
+        let time = intervals / f64::from(self.moments);
+        DAffine3::from_translation(pivot + DVec3::from(self.shift) * time)
+            * DAffine3::from_axis_angle(axis, self.radians * time)
+            * DAffine3::from_translation(-pivot)
+    }
+
+    fn poses(&self) -> Vec<DAffine3> {
+        (0..self.moments).map(|moment| self.pose(f64::from(moment) + 0.5)).collect()
     }
 
     fn check(&self) -> Result<()> {

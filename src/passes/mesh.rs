@@ -1,9 +1,11 @@
 //! Meshes in the caller's buffers, and how `glsl/common/mesh.glsl` is told of them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DMat4, Mat4};
 
 use super::surface::Surface;
 use crate::error::ensure;
@@ -23,6 +25,8 @@ pub struct MeshView {
     triangles: Option<Range<u32>>,
     transform: Matrix,
     anchor: [f64; 3],
+    /// What follows the transform at each moment of a motion. Empty if there is none.
+    poses: Arc<[Mat4]>,
     pub(super) surface: Surface,
 }
 
@@ -38,6 +42,7 @@ impl MeshView {
             triangles,
             transform: IDENTITY,
             anchor: [0.0; 3],
+            poses: Arc::default(),
             surface,
         }
     }
@@ -61,6 +66,13 @@ impl MeshView {
     /// origin, this keeps the detail that `f32` would lose.
     pub fn anchor(self, anchor: [f64; 3]) -> Self {
         Self { anchor, ..self }
+    }
+
+    /// Moves the mesh in the world by the pose that [`RecordOptions::moment`](crate::RecordOptions)
+    /// picks.
+    pub(crate) fn poses(self, poses: &[DAffine3]) -> Self {
+        let narrow = |pose| DMat4::from(crate::ops::anchored(pose, self.anchor)).as_mat4();
+        Self { poses: poses.iter().map(narrow).collect(), ..self }
     }
 
     /// The triangles to use. Fails if the buffers do not hold them.
@@ -125,13 +137,21 @@ impl MeshView {
                 first_vertex,
                 padding: [0; 3],
             };
-            let uniform = plan.uniform(move |options| Uniform {
-                model: options
+            let poses = Arc::clone(&self.poses);
+            let model = move |options: &crate::RecordOptions<'_>| {
+                let model = options
                     .transforms
                     .get(index)
                     .copied()
                     .or(options.transform)
-                    .unwrap_or(fixed.model),
+                    .unwrap_or(fixed.model);
+                let pose = poses.get(options.moment as usize).or(poses.last());
+                pose.map_or(model, |&pose| {
+                    (pose * Mat4::from_cols_array_2d(&model)).to_cols_array_2d()
+                })
+            };
+            let uniform = plan.uniform(move |options| Uniform {
+                model: model(options),
                 tile_offset: options
                     .tile_offset
                     .unwrap_or(fixed.tile_offset)

@@ -17,6 +17,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 #[cfg(feature = "engine")]
 pub(crate) use attributes::attributes;
 pub use field::voxelize_field;
+#[cfg(feature = "engine")]
+pub(crate) use field::{field_tile, posed};
 use snap::Snapped;
 pub use volume::{combine, density, embed, morph, normals, octree, threshold};
 

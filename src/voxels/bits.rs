@@ -155,10 +155,11 @@ impl Voxels {
             .map(move |row| x + nx * (y + row % rows + ny * (z / 32 + row / rows)))
     }
 
-    /// Copies `tile` over the voxels that start at `offset`, whose z must be a multiple of 32.
-    pub(crate) fn paste(&mut self, tile: &Self, offset: [u32; 3]) -> Result<()> {
+    /// Copies `tile` over the voxels that start at `offset`, which must lie in the grid. Along
+    /// z it starts at a multiple of 32, and ends at one or at the grid's top.
+    pub fn paste(&mut self, tile: &Self, offset: [u32; 3]) -> Result<()> {
         let region = Region::new(offset, tile.grid.dims());
-        self.grid.cropped(&region)?;
+        self.grid.check_words(&region)?;
         for (row, start) in
             tile.words.chunks(region.dims()[0] as usize).zip(self.row_starts(region))
         {

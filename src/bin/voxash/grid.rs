@@ -50,6 +50,12 @@ pub struct GridArgs {
 }
 
 impl GridArgs {
+    /// Whether the user has given any of the options.
+    pub fn is_given(&self) -> bool {
+        let sized = self.resolution.is_some() || self.voxel_size.is_some() || self.bounds.is_some();
+        sized || self.cube || self.center || self.pad > 0
+    }
+
     /// The grid for models that fill `models`.
     pub fn place(&self, models: Bounds) -> Outcome<Grid> {
         let bounds = self.bounds.unwrap_or(models);

@@ -8,6 +8,7 @@ mod input;
 mod names;
 mod output;
 mod terminal;
+mod volume;
 mod voxelize;
 
 use std::process::ExitCode;
@@ -29,6 +30,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Voxelize(Box<voxelize::Args>),
+    #[command(flatten)]
+    Volume(volume::Command),
     Info(info::Args),
     Devices(devices::Args),
     /// Print a completion script for a shell
@@ -63,6 +66,7 @@ type Outcome<T = ()> = Result<T, Failure>;
 fn run(command: Command) -> Outcome {
     match command {
         Command::Voxelize(args) => voxelize::run(&args),
+        Command::Volume(command) => volume::run(&command),
         Command::Info(args) => info::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Completions { shell } => {

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::lists::entry;
-use super::tiles::{Tiling, bit_bytes, crop_voxels, join_values, join_voxels, within};
+use super::tiles::{Tiling, bit_bytes, join_values, join_voxels, within};
 use crate::engine::{Gpu, Owned};
 use crate::error::ensure;
 use crate::ops::{check_same_grid, density_grid};
@@ -93,7 +93,7 @@ impl Engine {
             let target = gpu.bit_volume(source.grid())?;
             gpu.execute(Morph::new(morphology, radius, &source, &target))?;
             let result = gpu.read_voxels(&target)?;
-            if padded == tile { Ok(result) } else { crop_voxels(&result, within(tile, padded)) }
+            if padded == tile { Ok(result) } else { result.cropped(within(tile, padded)) }
         })
     }
 

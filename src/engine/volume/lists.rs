@@ -2,9 +2,13 @@
 
 use super::tiles::{Tiling, bit_bytes, join_voxels};
 use crate::engine::{Gpu, Owned};
+use crate::error::ensure;
 use crate::gpu::Buffer;
 use crate::volume::{BuildOctree, Count, ExpandOctree, List, Listing, Octree};
-use crate::{BitVolume, Engine, Error, Location, Region, Result, Voxels, reference};
+use crate::{
+    BitVolume, BufferSlice, Engine, Error, Grid, JobDesc, Location, Mesh, Mode, Region, Result,
+    Voxels, reference,
+};
 
 impl Engine {
     /// Every set voxel, once. A HistoPyramid gives them in the order of [`Voxels::iter`], tile by
@@ -21,40 +25,59 @@ impl Engine {
         listing: Listing,
         capacity: u64,
     ) -> Result<Vec<[u32; 3]>> {
-        let (mut all, mut count) = (Vec::new(), 0);
-        let mut extend = |more: &mut dyn Iterator<Item = [u32; 3]>, room: u64| {
-            all.try_reserve(room as usize).map(|()| all.extend(more.take(room as usize))).map_err(
-                |_| {
-                    Error::OutOfMemory(format!(
-                        "the host cannot hold a list of {} voxels",
-                        voxels.count()
-                    ))
-                },
-            )
+        let mut all = Gathered::new(capacity);
+        let Some(gpu) = self.gpu() else {
+            all.extend(voxels.count(), voxels.iter())?;
+            return all.finish();
         };
-        if let Some(gpu) = self.gpu() {
-            for tile in list_tiles(gpu, voxels)? {
-                let volume = gpu.upload_bits(voxels, tile)?;
-                let list = gpu.list(&volume, tile, listing, capacity.saturating_sub(count))?;
-                let words = gpu.read_buffer::<u64>(list.slice())?;
-                count += words[0];
-                let voxel =
-                    |&entry: &u64| [0, 16, 32].map(|shift| u32::from((entry >> shift) as u16));
-                extend(&mut words[1..].iter().map(voxel), words.len() as u64 - 1)?;
+        for tile in list_tiles(gpu, voxels)? {
+            let volume = gpu.upload_bits(voxels, tile)?;
+            all.read(gpu, gpu.list(&volume, tile, listing, all.room())?.slice())?;
+        }
+        all.finish()
+    }
+
+    /// The voxels of a surface in any order, listed by an atomic counter while they are set, so that
+    /// no volume reaches the host. `capacity` is as for [`list_within`](Self::list_within).
+    pub fn voxelize_list(
+        &self,
+        mesh: &Mesh,
+        grid: &Grid,
+        mode: Mode,
+        capacity: u64,
+    ) -> Result<Vec<[u32; 3]>> {
+        ensure!(!mode.is_solid(), "{mode} is listed once it is filled, by Engine::list");
+        let Some(gpu) = self.gpu() else {
+            return self.list_within(&self.voxelize(mesh, grid, mode)?, Listing::Counter, capacity);
+        };
+        let (mesh, mut all) = (gpu.upload_mesh(mesh)?, Gathered::new(capacity));
+        let most = (gpu.memory_limit() / 2).clamp(64, 1 << 27) / 8;
+        let tiling = Tiling { budget: 8 * most, ..Tiling::bits("the list") };
+        let mut tiles = tiling.cut(gpu, grid.region(), bit_bytes)?;
+        while let Some(tile) = tiles.pop() {
+            let volume = gpu.bit_volume(&grid.cropped(&tile)?)?;
+            let desc = JobDesc::of_meshes(mode, mesh.views(), &*volume).tile(grid, tile.offset());
+            let run = |room: u64| {
+                let list = gpu.buffer(List::size(room), Location::Device)?;
+                gpu.execute(desc.clone().list(list.slice()))?;
+                Ok::<_, Error>((gpu.read_buffer::<u64>(list.slice().part(0, 8))?[0], list))
+            };
+            // A guess: the tile's six faces. If it overflows, the list says what it needs.
+            let [x, y, z] = tile.dims().map(u64::from);
+            let guess = (2 * (x * y + y * z + z * x)).min(all.room()).min(most - 1);
+            let (count, mut list) = run(guess)?;
+            if count > guess && count <= all.room() {
+                drop(list);
+                if count >= most {
+                    let half = bit_bytes(tile.dims()) / 2;
+                    tiles.extend(Tiling { budget: half, ..tiling }.cut(gpu, tile, bit_bytes)?);
+                    continue;
+                }
+                list = run(count)?.1;
             }
-        } else {
-            count = voxels.count();
-            extend(&mut voxels.iter(), count.min(capacity))?;
+            all.read(gpu, list.slice().part(0, List::size(count)))?;
         }
-        if count > capacity {
-            let what = format!("the list of {count} voxels");
-            return Err(Error::TooLarge {
-                what,
-                needed: List::size(count),
-                limit: List::size(capacity),
-            });
-        }
-        Ok(all)
+        all.finish()
     }
 
     /// The sparse octree of a set of voxels, built from their list. The list and the tree must fit
@@ -95,6 +118,52 @@ impl Engine {
             gpu.execute(ExpandOctree::new(tree.slice(), &target).offset(tile.offset()))?;
             gpu.read_voxels(&target)
         })
+    }
+}
+
+/// The lists of tiles, joined on the host.
+struct Gathered {
+    voxels: Vec<[u32; 3]>,
+    /// It goes on beyond the capacity.
+    count: u64,
+    capacity: u64,
+}
+
+impl Gathered {
+    fn new(capacity: u64) -> Self {
+        Self { voxels: Vec::new(), count: 0, capacity }
+    }
+
+    fn room(&self) -> u64 {
+        self.capacity.saturating_sub(self.count)
+    }
+
+    /// Takes `count` more voxels if there is room for them, and otherwise only counts them.
+    fn extend(&mut self, count: u64, voxels: impl Iterator<Item = [u32; 3]>) -> Result<()> {
+        self.count += count;
+        if self.count <= self.capacity {
+            let full = |_| {
+                Error::OutOfMemory(format!("the host cannot hold a list of {} voxels", self.count))
+            };
+            self.voxels.try_reserve(usize::try_from(count).unwrap_or(usize::MAX)).map_err(full)?;
+            self.voxels.extend(voxels);
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, gpu: &Gpu, list: BufferSlice) -> Result<()> {
+        let words = gpu.read_buffer::<u64>(list)?;
+        let voxel = |&entry: &u64| [0, 16, 32].map(|shift| u32::from((entry >> shift) as u16));
+        self.extend(words[0], words[1..].iter().map(voxel))
+    }
+
+    fn finish(self) -> Result<Vec<[u32; 3]>> {
+        if self.count > self.capacity {
+            let what = format!("the list of {} voxels", self.count);
+            let [needed, limit] = [self.count, self.capacity].map(List::size);
+            return Err(Error::TooLarge { what, needed, limit });
+        }
+        Ok(self.voxels)
     }
 }
 

@@ -2,6 +2,7 @@
 //! falls back on the reference where there is no device.
 
 mod bits;
+mod fields;
 mod lists;
 mod scans;
 mod tiles;

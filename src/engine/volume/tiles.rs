@@ -86,7 +86,7 @@ pub(super) fn scalar_bytes(dims: [u32; 3]) -> u64 {
 
 /// A region as seen from the first voxel of another that holds it.
 pub(super) fn within(inner: Region, outer: Region) -> Region {
-    Region::new(from_fn(|a| inner.offset()[a] - outer.offset()[a]), inner.dims())
+    Region::new(inner.offset_within(outer), inner.dims())
 }
 
 /// Where each row of a region lies in an array of `dims` values, x fastest.
@@ -103,17 +103,6 @@ fn crop<T: Copy>(values: &[T], dims: [u32; 3], region: Region) -> Cow<'_, [T]> {
         return values.into();
     }
     rows(dims, region).map(|row| &values[row]).collect::<Vec<_>>().concat().into()
-}
-
-/// The words of a region that starts at a multiple of 32 in z.
-fn crop_words(voxels: &Voxels, region: Region) -> Cow<'_, [u32]> {
-    let ([x, y, z], [nx, ny, nz]) = (region.offset(), region.dims());
-    let words = Region::new([x, y, z / 32], [nx, ny, nz.div_ceil(32)]);
-    crop(voxels.words(), voxels.grid().word_dims(), words)
-}
-
-pub(super) fn crop_voxels(voxels: &Voxels, region: Region) -> Result<Voxels> {
-    Voxels::from_words(&voxels.grid().cropped(&region)?, crop_words(voxels, region).into_owned())
 }
 
 /// The voxels of a grid, from those of its tiles.
@@ -150,15 +139,17 @@ pub(super) fn join_values<T: bytemuck::Pod>(
 }
 
 impl Gpu {
-    /// A volume that holds a region of some voxels. It ends at a multiple of 32 in z, or at the top.
+    /// A volume that holds a region of some voxels. It starts at a multiple of 32 in z.
     pub(super) fn upload_bits(
         &self,
         voxels: &Voxels,
         region: Region,
     ) -> Result<Owned<'_, BitVolume>> {
-        let volume = self.bit_volume(&voxels.grid().cropped(&region)?)?;
-        self.write_image(volume.handle(), &crop_words(voxels, region))?;
-        Ok(volume)
+        if region == voxels.grid().region() {
+            self.upload_voxels(voxels)
+        } else {
+            self.upload_voxels(&voxels.cropped(region)?)
+        }
     }
 
     pub(crate) fn scalar_volume(&self, grid: &Grid) -> Result<Owned<'_, ScalarVolume>> {

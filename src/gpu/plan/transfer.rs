@@ -9,9 +9,21 @@ impl Plan<'_> {
     /// Forgets an image's contents and makes its layout `GENERAL`. A pass does this, or clears,
     /// before it overwrites an image, which may be new.
     pub(crate) fn discard(&mut self, image: ImageRef) {
+        self.discard_if(image, |_| true);
+    }
+
+    /// [`discard`](Self::discard), in those recordings that start afresh.
+    pub(crate) fn discard_if(
+        &mut self,
+        image: ImageRef,
+        afresh: impl Fn(&crate::RecordOptions<'_>) -> bool + Send + Sync + 'static,
+    ) {
         let range = image.range();
         // The barriers on either side chain to this one through the transfer stage.
         self.command(Stage::TRANSFER, move |r| {
+            if !afresh(r.options) {
+                return;
+            }
             let barrier = [vk::ImageMemoryBarrier::default()
                 .dst_access_mask(vk::AccessFlags::TRANSFER_WRITE)
                 .new_layout(ImageLayout::GENERAL)

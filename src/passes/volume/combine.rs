@@ -1,10 +1,10 @@
 //! CSG trees on bit volumes (Eisemann and Décoret 2008, section 7).
 
-use super::texel_groups;
+use super::{Blend, texel_groups};
 use crate::error::ensure;
 use crate::gpu::{ImageRef, Inputs, Plan, shader};
 use crate::ops::{Expression, Operation, Step, check_same_grid};
-use crate::{BitVolume, Method, Pass, Result};
+use crate::{BitVolume, Convert, Method, Pass, Result, Slicemap};
 
 /// Evaluates one Boolean operation, or a tree of them, on bit volumes that share a grid.
 #[derive(Clone, Debug)]
@@ -35,7 +35,7 @@ impl<'a> Combine<'a> {
 
     pub(crate) fn check_method(method: Method) -> Result<()> {
         ensure!(
-            matches!(method, Method::Auto | Method::Compute),
+            matches!(method, Method::Auto | Method::Compute | Method::LogicOp),
             "volumes are combined by the compute or the logic-op method, not by {method}"
         );
         Ok(())
@@ -74,6 +74,26 @@ impl<'a> Combine<'a> {
         }
         Ok(())
     }
+
+    fn by_logic_op(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let (mut stack, mut spare) = (Vec::<Slicemap>::new(), Vec::new());
+        for &step in self.expression.steps() {
+            match step {
+                Step::Input(input) => {
+                    let new = || Slicemap::scratch(plan, self.target.grid());
+                    let slicemap = spare.pop().map_or_else(new, Ok)?;
+                    Convert::new(self.inputs[input], &slicemap).plan(plan)?;
+                    stack.push(slicemap);
+                }
+                Step::Apply { operation, swapped } => {
+                    let right = stack.remove(stack.len() - 1 - usize::from(swapped));
+                    Blend::new(operation, &stack[stack.len() - 1], &right).plan(plan)?;
+                    spare.push(right);
+                }
+            }
+        }
+        Convert::new(&stack[0], self.target).plan(plan)
+    }
 }
 
 impl Pass for Combine<'_> {
@@ -85,8 +105,13 @@ impl Pass for Combine<'_> {
         Self::check_method(self.method)?;
         self.expression.check(self.inputs.len())?;
         self.inputs.iter().try_for_each(|it| check_same_grid(self.target.grid(), it.grid()))?;
-        plan.set_method(Method::Compute);
-        self.by_compute(plan)
+        if self.method == Method::LogicOp {
+            plan.set_method(Method::LogicOp);
+            self.by_logic_op(plan)
+        } else {
+            plan.set_method(Method::Compute);
+            self.by_compute(plan)
+        }
     }
 }
 

@@ -3,7 +3,6 @@
 use std::ops::{Bound, RangeBounds};
 
 use super::{ScalarVolume, nearest, texel_groups};
-use crate::error::ensure;
 use crate::gpu::{Inputs, Plan, shader};
 use crate::ops::{Levels, check_same_grid};
 use crate::{BitVolume, Pass, Region, Result};
@@ -49,12 +48,7 @@ impl Pass for Threshold<'_> {
         if self.slab.is_none() {
             check_same_grid(self.scalars.grid(), grid)?;
         }
-        grid.cropped(&Region::new([x, y, z], dims))?;
-        let end = z + dims[2];
-        ensure!(
-            z % 32 == 0 && (end % 32 == 0 || end == grid.dims()[2]),
-            "slices {z} to {end} are no slab: it starts and ends at a multiple of 32, or at the top"
-        );
+        grid.check_words(&Region::new([x, y, z], dims))?;
         if dims == grid.dims() {
             plan.discard(self.target.handle());
         } else if [x, y, z] == [0; 3] {

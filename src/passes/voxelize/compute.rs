@@ -96,14 +96,15 @@ pub(super) fn draw(plan: &mut Plan<'_>, scene: &Scene<'_>, works: &[Work], pen: 
 /// Lists only the sizes that a triangle can have in this window.
 fn constants(plan: &Plan<'_>, scene: &Scene<'_>, work: &Work, pen: Pen) -> Push {
     let window = pen.window.unwrap_or(scene.grid().region());
+    let by_voxel = work.attributes || pen.sink == Sink::Append;
     // Lanes that run in step on a CPU gain from longer runs; a GPU wants more invocations.
-    let small_side = if plan.support().is_cpu() && !work.attributes { 32 } else { 16 };
+    let small_side = if plan.support().is_cpu() && !by_voxel { 32 } else { 16 };
     let mut sides = window.dims().map(|side| side.min(scene.largest));
     sides.rotate_left((pen.axis.index() + 1) % 3);
     if !pen.test.is_surface() {
         sides[2] = 1;
     }
-    let unit = if work.attributes { ATTRIBUTE_UNIT } else { UNIT };
+    let unit = if by_voxel { ATTRIBUTE_UNIT } else { UNIT };
     let units: u64 = (0..3).map(|a| u64::from(sides[a].div_ceil(unit[a]))).product();
     let fits = |classes: &u32| units <= FIRST_CLASS_UNITS << (2 * (classes - 1));
     let classes = (1..MOST_CLASSES).find(fits).unwrap_or(MOST_CLASSES);

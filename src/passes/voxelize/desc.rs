@@ -52,6 +52,7 @@ pub struct JobDesc<'a> {
     pub(super) flood_rounds: u32,
     pub(super) flood_status: Option<BufferSlice>,
     pub(super) resume_flood: bool,
+    pub(super) list: Option<BufferSlice>,
 }
 
 impl<'a> JobDesc<'a> {
@@ -88,6 +89,7 @@ impl<'a> JobDesc<'a> {
             flood_rounds: 16,
             flood_status: None,
             resume_flood: false,
+            list: None,
         }
     }
 
@@ -111,6 +113,13 @@ impl<'a> JobDesc<'a> {
     /// Adds the result to the target's voxels, where the default is to replace them.
     pub fn accumulate(self, accumulate: bool) -> Self {
         Self { accumulate, ..self }
+    }
+
+    /// Also writes a [voxel list](crate::volume::List), by an atomic counter: each voxel once, as it
+    /// is first set. It needs a surface mode, the compute method and a bit volume. When
+    /// accumulating, the new voxels are added to the list.
+    pub fn list(self, list: BufferSlice) -> Self {
+        Self { list: Some(list), ..self }
     }
 
     /// Makes the target stand for the tile of `whole` that starts at voxel `offset`. Tiles have the

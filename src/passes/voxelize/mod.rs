@@ -77,6 +77,13 @@ impl JobDesc<'_> {
             !self.resume_flood || matches!(self.target, BitImage::Volume(_)) && !self.accumulate,
             "a flood can be resumed only in a bit volume that is not accumulated into"
         );
+        let lists = method == Method::Compute
+            && !mode.is_solid()
+            && matches!(self.target, BitImage::Volume(_));
+        ensure!(
+            self.list.is_none_or(|list| lists && list.size() >= 8),
+            "a list needs at least 8 bytes, a surface mode, the compute method and a bit volume"
+        );
         plan.set_method(method);
         Ok(method)
     }
@@ -127,6 +134,13 @@ fn in_volume(
     if !mode.is_solid() {
         if !accumulate {
             plan.clear(volume.handle(), 0);
+        }
+        if let counters @ Some(list) = scene.desc.list {
+            if !accumulate {
+                plan.fill(list.part(0, 8), 0);
+            }
+            let pen = Pen { counters, ..Pen::new(Test::of(mode), Sink::Append, volume.view()) };
+            return compute::draw(plan, scene, &scene.works, pen);
         }
         return by_atomics(plan, scene, &scene.works, (method, Test::of(mode)), volume);
     }

@@ -38,6 +38,7 @@ pub(super) enum Sink {
     Flip,
     Parity,
     Winding,
+    Append,
 }
 
 /// `NARROW_EXTENT` of `overlap.glsl`.

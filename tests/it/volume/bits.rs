@@ -1,7 +1,7 @@
 //! CSG, counts, morphology, densities and normals.
 
 use voxash::volume::{Expression, Morphology, Operation};
-use voxash::{Grid, Mode, Voxels, reference, scenes};
+use voxash::{Grid, Method, Mode, Voxels, reference, scenes};
 
 use super::{SIZES, assert_fails, block, cramped, noise, on_every_engine};
 use crate::common::{Driver, assert_same};
@@ -59,6 +59,25 @@ fn trees_are_evaluated_voxel_by_voxel() {
             assert_same(&combine(Expression::input(2)), &inputs[2], "a single input");
         }
     });
+}
+
+#[test]
+fn logic_ops_give_the_same_bits_where_the_device_has_them() {
+    let ((boxes, volumes), engine) = (overlapping_boxes(), Driver::Lavapipe.engine());
+    for (operation, volume) in volumes {
+        let result = engine.combine_by(Method::LogicOp, operation, &boxes.each_ref()).unwrap();
+        assert_eq!(result.count(), volume, "{operation}");
+    }
+    for dims in SIZES {
+        let (inputs, tree) =
+            ([1, 2, 3, 4].map(|seed| noise(dims, 0.5, seed)), TREE.parse::<Expression>());
+        let result = engine.combine_by(Method::LogicOp, tree.unwrap(), &inputs.each_ref()).unwrap();
+        assert_same(&result, &tree_of(&inputs), "logic ops");
+    }
+    drop(engine);
+    let lacking =
+        Driver::SwiftShader.engine().combine_by(Method::LogicOp, Operation::Xor, &boxes.each_ref());
+    assert_fails(lacking, "needs logicOp");
 }
 
 #[test]

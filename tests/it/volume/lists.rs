@@ -1,7 +1,7 @@
 //! Voxel lists and octrees.
 
 use voxash::volume::{List, Listing, Octree};
-use voxash::{Engine, Error, Grid, Mode, Voxels, reference, scenes};
+use voxash::{Engine, Error, Grid, Mesh, Mode, Voxels, reference, scenes};
 
 use super::{SIZES, assert_fails, block, cramped, noise, on_every_engine};
 use crate::common::assert_same;
@@ -31,6 +31,34 @@ fn both_lists_hold_exactly_the_voxels() {
     let volumes = volumes();
     on_every_engine(|engine| volumes.iter().for_each(|voxels| assert_lists(engine, voxels)));
     assert_lists(&cramped(200), &noise([33, 67, 70], 0.5, 1));
+}
+
+#[test]
+fn a_list_made_while_voxelizing_has_each_voxel_once() {
+    // Walls as tall as the grid, and more voxels than the first guess has room for.
+    let walls = (0..5)
+        .map(|i| i as f32 * 2.0 + 0.5)
+        .map(|at| scenes::cuboid([at; 3], [70.0 - at, 21.0 - at, 1100.0]));
+    let (walls, knot) = (Mesh::merge(&Vec::from_iter(walls)).unwrap(), scenes::knot());
+    let test = |engine: &Engine, mesh: &Mesh, grid: Grid, mode| {
+        let mut expected: Vec<_> = reference::voxelize(mesh, &grid, mode).unwrap().iter().collect();
+        let count = expected.len() as u64;
+        let mut list = engine.voxelize_list(mesh, &grid, mode, count).unwrap();
+        list.sort_unstable();
+        expected.sort_unstable();
+        assert!(list == expected, "{mode} of {grid} on {engine:?}");
+        assert_fails(
+            engine.voxelize_list(mesh, &grid, mode, 9),
+            &format!("list of {count} voxels"),
+        );
+    };
+    let small = Grid::fit(&knot.bounds(), 75).unwrap();
+    on_every_engine(|engine| {
+        test(engine, &walls, Grid::unit([70, 21, 1101]).unwrap(), Mode::Conservative);
+        test(engine, &knot, small, Mode::Thin);
+        test(engine, &knot, small, Mode::Slicemap);
+    });
+    test(&cramped(64), &knot, small, Mode::Conservative);
 }
 
 #[test]

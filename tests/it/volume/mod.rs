@@ -1,6 +1,8 @@
 //! Work on volumes, against the reference and against arithmetic, on both drivers.
 
 mod bits;
+mod commands;
+mod fields;
 mod lists;
 mod scans;
 

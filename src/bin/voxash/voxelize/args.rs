@@ -15,6 +15,7 @@ use crate::names::{named, named_or_auto};
 #[command(after_help = "Examples:
   voxash voxelize model.obj -r 256 --mode solid -o model.binvox
   voxash voxelize model.glb --attribute color --up z -o model.vox
+  voxash voxelize model.obj --mode distance --band 6 --pad 6 -o distance.nrrd
   voxash voxelize --each models/*.stl --out-dir voxels --format npy --skip-existing")]
 pub struct Args {
     /// OBJ, STL, PLY, OFF, glTF or GLB files, or builtin:NAME. Several unite
@@ -49,6 +50,9 @@ pub struct Args {
     pub grid: GridArgs,
 
     #[command(flatten)]
+    pub field: super::field::FieldArgs,
+
+    #[command(flatten)]
     pub pipeline: PipelineArgs,
 
     #[command(flatten)]
@@ -72,6 +76,10 @@ pub enum ModeName {
     SolidInner,
     /// One voxel where each triangle crosses a column
     Slicemap,
+    /// Smooth values from 0 to 1, which fall with the distance from the surface
+    Filtered,
+    /// The signed distance to the surface, within a band
+    Distance,
 }
 
 impl ModeName {

@@ -2,6 +2,7 @@
 
 mod args;
 mod each;
+mod field;
 
 use std::path::{Path, PathBuf};
 
@@ -34,6 +35,7 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn check(args: &Args) -> Outcome {
+    field::check(args)?;
     let Some(mode) = args.mode.bits() else { return Ok(()) };
     let method = args.pipeline.method;
     method
@@ -50,7 +52,8 @@ fn check(args: &Args) -> Outcome {
 }
 
 fn kind(args: &Args) -> VolumeKind {
-    args.attribute.map_or(VolumeKind::Bits, VolumeKind::Attributes)
+    let plain = if args.mode.bits().is_some() { VolumeKind::Bits } else { VolumeKind::Scalars };
+    args.attribute.map_or(plain, VolumeKind::Attributes)
 }
 
 /// The meshes of one run, with the fill of each and the grid around them.
@@ -64,9 +67,11 @@ impl Models {
     fn load(args: &Args, inputs: &[PathBuf]) -> Outcome<Self> {
         let load = |path: &PathBuf| input::load_mesh(path, args.attribute.is_some(), args.up);
         let meshes = inputs.iter().map(load).collect::<voxash::Result<Vec<_>>>()?;
-        let grid = args.grid.place(input::bounds(&meshes))?;
-        let filled =
-            inputs.iter().zip(&meshes).filter(|_| args.mode.bits().is_some_and(Mode::is_solid));
+        let grid = field::place(args, &meshes)?;
+        let filled = inputs
+            .iter()
+            .zip(&meshes)
+            .filter(|_| args.mode.bits().map_or(field::is_signed(args), Mode::is_solid));
         let fills =
             filled.map(|(path, mesh)| args.fill.unwrap_or_else(|| choose_fill(args, path, mesh)));
         Ok(Self { fills: fills.collect(), meshes, grid })
@@ -93,7 +98,9 @@ fn choose_fill(args: &Args, path: &Path, mesh: &Mesh) -> Fill {
 
 /// Voxelizes into the files, and returns what `--json` prints.
 fn voxelize(engine: &Engine, args: &Args, models: &Models, outputs: &[PathBuf]) -> Outcome<Value> {
-    let (grid, mode) = (&models.grid, args.mode.bits().unwrap_or_default());
+    let (grid, Some(mode)) = (&models.grid, args.mode.bits()) else {
+        return field::voxelize(engine, args, models, outputs);
+    };
     let outputs = Outputs::create(outputs, grid, kind(args))?;
     let (options, cutoff) = options(engine, args, models, mode)?;
     let (run, filled) = outputs.fill(grid, |axis, write| {

@@ -1,0 +1,192 @@
+//! Filtered voxels and distance fields (Dachille and Kaufman, *Incremental Triangle Voxelization*).
+//!
+//! Each triangle lowers the voxels within its reach to their squared distance from it, by atomics
+//! in a scratch image. A second step turns the distances into values.
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+
+use super::{ScalarVolume, texel_groups};
+use crate::error::ensure;
+use crate::gpu::{Groups, ImageDesc, ImageRef, Inputs, Plan, shader};
+use crate::ops::{Profile, check_same_grid};
+use crate::passes::Space;
+use crate::{BitVolume, Fill, Grid, JobDesc, MeshView, Mode, Pass, Region, Result};
+
+/// A squared distance beyond every reach, whose root is still an ordinary float.
+const UNREACHED: f32 = 1e30;
+
+/// The bytes of `groups` in `volume/nearest.comp`.
+const HEADERS: u64 = 8 * 16;
+
+/// About how many voxels small triangles visit in one submission.
+const VISITS_PER_BATCH: f32 = (1 << 27) as f32;
+
+/// The pass that writes meshes into a [`ScalarVolume`], as filtered values or as distances.
+///
+/// Its scratch is as large as the target. A job whose filter has a [`Motion`](super::Motion) is
+/// recorded once for each [moment](crate::RecordOptions::moment), in order.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct FieldDesc<'a> {
+    profile: Profile,
+    meshes: Vec<MeshView>,
+    target: &'a ScalarVolume,
+    tile: Option<(Grid, [u32; 3])>,
+    inside: Option<&'a BitVolume>,
+}
+
+impl<'a> FieldDesc<'a> {
+    /// Overwrites `target`, on its grid. A triangle of no area counts as its segment or point.
+    pub fn new(profile: impl Into<Profile>, mesh: MeshView, target: &'a ScalarVolume) -> Self {
+        Self { profile: profile.into(), meshes: vec![mesh], target, tile: None, inside: None }
+    }
+
+    /// Adds a mesh.
+    pub fn mesh(mut self, mesh: MeshView) -> Self {
+        self.meshes.push(mesh);
+        self
+    }
+
+    /// Makes the target stand for the tile of `whole` that starts at voxel `offset`. A flood must
+    /// then come through [`inside`](Self::inside), since it has to see the whole grid.
+    pub fn tile(self, whole: &Grid, offset: [u32; 3]) -> Self {
+        Self { tile: Some((*whole, offset)), ..self }
+    }
+
+    /// Takes the sign of a solid filter or a signed band from this solid on the target's grid.
+    /// Otherwise the pass voxelizes one itself, with the profile's fill.
+    pub fn inside(self, solid: &'a BitVolume) -> Self {
+        Self { inside: Some(solid), ..self }
+    }
+
+    /// The solid that gives the sign, if the profile has one.
+    fn solid(
+        &self,
+        plan: &mut Plan<'_>,
+        meshes: &[MeshView],
+        (whole, offset): (Grid, [u32; 3]),
+    ) -> Result<Option<ImageRef>> {
+        let grid = self.target.grid();
+        match (self.profile.fill(), self.inside) {
+            (None, given) => {
+                ensure!(given.is_none(), "a surface filter or an unsigned band has no inside");
+                Ok(None)
+            }
+            (Some(_), Some(solid)) => {
+                check_same_grid(grid, solid.grid()).map(|()| Some(solid.handle()))
+            }
+            (Some(fill), None) => {
+                ensure!(
+                    fill != Fill::Flood || whole.dims() == grid.dims(),
+                    "a tile cannot be flooded by itself: give its solid with FieldDesc::inside"
+                );
+                let solid = BitVolume::scratch(plan, grid)?;
+                let desc = JobDesc::of_meshes(Mode::Solid, meshes.to_vec(), &solid);
+                desc.fill(fill).tile(&whole, offset).plan(plan)?;
+                Ok(Some(solid.handle()))
+            }
+        }
+    }
+}
+
+impl Pass for FieldDesc<'_> {
+    fn name(&self) -> &'static str {
+        match self.profile {
+            Profile::Filtered(_) => "filtered",
+            Profile::Distance(_) => "distance",
+        }
+    }
+
+    fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        self.profile.check()?;
+        let (grid, poses) = (self.target.grid(), self.profile.poses());
+        let (whole, offset) = self.tile.unwrap_or((*grid, [0; 3]));
+        let tile = Region::new(offset, grid.dims());
+        whole.cropped(&tile)?;
+        let meshes: Vec<_> = self.meshes.iter().map(|mesh| mesh.clone().poses(&poses)).collect();
+        let solid = self.solid(plan, &meshes, (whole, offset))?;
+        let (metric, ramp) = ramp(&self.profile, &whole);
+        let nearest = nearest(plan, &meshes, (&whole, tile), metric, ramp.reach)?;
+
+        let (target, last) = (self.target.handle(), poses.len() as u32 - 1);
+        plan.discard_if(target, move |options| options.moment.min(last) == 0);
+        let inputs = Inputs::new()
+            .image(0, nearest.view)
+            .image(1, solid.unwrap_or(nearest).view)
+            .image(2, target.view)
+            .constant(0, solid.is_some())
+            .constant(1, last > 0)
+            .push_with(move |options| Ramp { moment: options.moment.min(last) as f32, ..ramp });
+        plan.dispatch(shader!("volume/profile.comp"), &inputs, texel_groups(grid.dims()))
+    }
+}
+
+/// The `Push` block of `volume/profile.comp`: `clamp(offset + slope · signed distance, limits)`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Ramp {
+    offset: f32,
+    slope: f32,
+    limits: [f32; 2],
+    /// The distance beyond which the value stays the same.
+    reach: f32,
+    moment: f32,
+}
+
+/// The lengths that a voxel's sides count for, and the profile in those units.
+fn ramp(profile: &Profile, grid: &Grid) -> ([f32; 3], Ramp) {
+    match profile {
+        Profile::Filtered(filter) => {
+            let at_surface = if profile.fill().is_some() { 0.5 } else { 1.0 };
+            let reach = at_surface * filter.width + filter.thickness / 2.0;
+            let (offset, slope) = (reach / filter.width, -1.0 / filter.width);
+            ([1.0; 3], Ramp { offset, slope, limits: [0.0, 1.0], reach, moment: 0.0 })
+        }
+        Profile::Distance(band) => {
+            let longest = grid.voxel_size().into_iter().fold(0.0, f64::max);
+            let metric = grid.voxel_size().map(|side| (side / longest).max(1e-12) as f32);
+            let (reach, most) = (band.voxels, (f64::from(band.voxels) * longest) as f32);
+            let limits = [-most, most];
+            (metric, Ramp { offset: 0.0, slope: longest as f32, limits, reach, moment: 0.0 })
+        }
+    }
+}
+
+/// An image of the bits of each voxel's squared distance to the nearest triangle within reach.
+fn nearest(
+    plan: &mut Plan<'_>,
+    meshes: &[MeshView],
+    (whole, tile): (&Grid, Region),
+    metric: [f32; 3],
+    reach: f32,
+) -> Result<ImageRef> {
+    let image = plan.image(ImageDesc::volume(vk::Format::R32_UINT, tile.dims()))?;
+    plan.clear(image, UNREACHED.to_bits());
+    let across = |a: usize| (2.0 * reach / metric[a] + 2.0).min(tile.dims()[a] as f32);
+    let most =
+        ((VISITS_PER_BATCH / (0..3).map(across).product::<f32>()) as u32).clamp(1024, Groups::MAX);
+    let mut batches = Vec::new();
+    for (index, mesh) in meshes.iter().enumerate() {
+        batches.extend(mesh.batches(plan, index, &Space::tile(whole, tile), most)?);
+    }
+    // Rows are counted along y or z.
+    let strips = tile.dims()[1].max(tile.dims()[2]).div_ceil(8);
+    let queues = (strips - 1).max(1).ilog2() / 2 + 1;
+    let length = batches.iter().map(|batch| batch.triangles).fold(1, u32::max);
+    let queued = plan.buffer(HEADERS + 4 * u64::from(queues * length))?;
+    let [x, y, z] = metric.map(f32::to_bits);
+    for batch in batches {
+        let inputs = batch.inputs.image(3, image.view).storage(4, queued);
+        let inputs = |queue: u32| inputs.clone().push([x, y, z, reach.to_bits(), length, queue]);
+        plan.fill(queued.part(0, HEADERS), 0);
+        let groups = Groups::linear(batch.triangles, 64);
+        plan.dispatch(shader!("volume/nearest.comp.triangles"), &inputs(0), groups)?;
+        for queue in 0..queues {
+            let groups = Groups::Indirect(queued.part(16 * u64::from(queue), 12));
+            plan.dispatch(shader!("volume/nearest.comp.strips"), &inputs(queue), groups)?;
+        }
+        plan.split();
+    }
+    Ok(image)
+}
