@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
-use voxash::{DeviceChoice, Engine, EngineBuilder, Voxels};
+use voxash::{DeviceChoice, Engine, EngineBuilder, Region, Voxels};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Driver {
@@ -76,7 +76,11 @@ pub fn expose_drivers() {
         let manifests = Driver::BOTH.map(Driver::manifest).into_iter().chain(MOCK.clone());
         // SAFETY: only the loader reads the environment from C, and every test that loads it waits
         // here first.
-        unsafe { std::env::set_var("VK_ICD_FILENAMES", std::env::join_paths(manifests).unwrap()) };
+        unsafe {
+            std::env::set_var("VK_ICD_FILENAMES", std::env::join_paths(manifests).unwrap());
+            // Mesa's layer asks SwiftShader what it does not know, which fills the log.
+            std::env::set_var("NODEVICE_SELECT", "1");
+        }
     });
 }
 
@@ -170,4 +174,10 @@ pub fn assert_same(actual: &Voxels, expected: &Voxels, context: impl std::fmt::D
         let (extra, missing) = (only(actual, expected), only(expected, actual));
         panic!("{context}: {actual:?}, not {expected:?}; extra {extra:?}, missing {missing:?}");
     }
+}
+
+/// The voxels of a region, one by one.
+pub fn crop(voxels: &Voxels, region: Region) -> Voxels {
+    let is_set = |at: [u32; 3]| voxels.get([0, 1, 2].map(|a| at[a] + region.offset()[a]));
+    Voxels::from_fn(&voxels.grid().cropped(&region).unwrap(), is_set).unwrap()
 }

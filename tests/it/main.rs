@@ -4,6 +4,7 @@
 mod common;
 mod contract;
 mod effects;
+mod embedding;
 mod formats;
 mod shaders;
 mod volume;

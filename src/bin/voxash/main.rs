@@ -87,6 +87,12 @@ fn main() -> ExitCode {
     if let Err(error) = ctrlc::set_handler(interrupted) {
         log::warn!("an interruption may leave a temporary file: {error}");
     }
+    // A limit on the size of files then shows as a failed write, which cleans up after itself.
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal runs no handler.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
     let (status, message) = match run(command) {
         Ok(()) if terminal::validation_failed() => (1, Some("validation failed".into())),
         Ok(()) => (0, None),

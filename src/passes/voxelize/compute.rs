@@ -116,7 +116,7 @@ fn constants(plan: &Plan<'_>, scene: &Scene<'_>, work: &Work, pen: Pen) -> Push 
     } else {
         classes
     };
-    let (first, capacity) = (window.offset(), scene.capacity());
+    let (first, capacity) = (window.offset(), scene.capacity);
     let last = std::array::from_fn(|a| first[a] + window.dims()[a] - 1);
     Push { first, classes, last, lists, capacity, list: 0, small_side }
 }

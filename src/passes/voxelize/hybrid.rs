@@ -40,7 +40,7 @@ pub(super) fn draw(
     let used = [(LARGE, true), (WIDE, scene.has_wide()), (SMALL, is_static)];
     let used: Vec<_> = used.into_iter().filter_map(|(list, used)| used.then_some(list)).collect();
     for work in works {
-        let room = 3 * if is_static { work.triangles } else { scene.capacity() };
+        let room = 3 * if is_static { work.triangles } else { scene.capacity };
         let size = 64 + 16 * u64::from(room) * used.len() as u64;
         let lists = if is_static { plan.buffer(size)? } else { scene.lists(plan, size)? };
         let start = |list| used.iter().position(|&it| it == list).map_or(!0, |at| at as u32 * room);

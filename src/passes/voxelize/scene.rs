@@ -74,6 +74,8 @@ pub(super) struct Scene<'a> {
     pub works: Vec<Work>,
     /// The most voxels that a triangle's box has along an axis.
     pub largest: u32,
+    /// The most triangles in one batch.
+    pub capacity: u32,
     lists: std::cell::Cell<Option<BufferSlice>>,
 }
 
@@ -94,7 +96,8 @@ impl<'a> Scene<'a> {
             }
         }
         let largest = (desc.largest_triangle + 3.0) as u32;
-        Ok(Self { desc, whole, tile, works, largest, lists: None.into() })
+        let capacity = works.iter().map(|work| work.triangles).max().unwrap_or(0);
+        Ok(Self { desc, whole, tile, works, largest, capacity, lists: None.into() })
     }
 
     /// The target's grid.
@@ -110,11 +113,6 @@ impl<'a> Scene<'a> {
     /// The values of `WIDE` that some triangle may need.
     pub(super) fn widths(&self) -> impl Iterator<Item = bool> {
         [false].into_iter().chain(self.has_wide().then_some(true))
-    }
-
-    /// The most triangles in one batch.
-    pub(super) fn capacity(&self) -> u32 {
-        self.works.iter().map(|work| work.triangles).max().unwrap_or(0)
     }
 
     /// Scratch for lists of triangles, which one step after another reuses.

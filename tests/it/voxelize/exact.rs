@@ -127,7 +127,7 @@ fn one_triangle_across_a_large_grid_is_whole() {
 
 #[test]
 fn meshes_of_several_batches_agree() {
-    let mesh = scenes::sphere([20.0; 3], 18.3, 16).subdivided(25).unwrap();
+    let mesh = scenes::sphere([20.0; 3], 18.3, 16).subdivided(35).unwrap();
     assert!(mesh.triangles().len() > 1 << 18);
     let grid = Grid::unit([40; 3]).unwrap();
     assert_all_methods(

@@ -16,7 +16,7 @@ fn coordinate(side: u32) -> impl Strategy<Value = f32> {
     ];
     let side = side as i32;
     let whole = prop_oneof![6 => -2..side + 2, 1 => Just(0), 1 => Just(side)];
-    (whole, offset).prop_map(|(whole, offset)| whole as f32 + offset)
+    (whole, offset).prop_map(|(whole, offset)| whole as f32 + offset).boxed()
 }
 
 fn triangle(dims: [u32; 3], reach: f32) -> impl Strategy<Value = Triangle> {

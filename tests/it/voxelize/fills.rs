@@ -1,0 +1,115 @@
+//! Solids from imperfect meshes.
+
+use voxash::{Fill, Grid, Mesh, Method, Mode, VoxelizeOptions, Voxels, io, scenes};
+
+use super::soups::for_soups;
+use super::the_reference;
+use crate::common::{Driver, assert_same, model};
+
+/// The solid on both drivers, which must agree with the reference.
+fn solid(mesh: &Mesh, grid: &Grid, fill: Fill) -> Voxels {
+    let options = VoxelizeOptions::new(Mode::Solid).fill(fill);
+    let expected = the_reference().voxelize(mesh, grid, &options).unwrap();
+    for driver in Driver::BOTH {
+        let actual = driver.engine().voxelize(mesh, grid, &options).unwrap();
+        assert_same(&actual, &expected, format!("{fill} on {driver:?}"));
+    }
+    expected
+}
+
+fn cube(from: f32, to: f32) -> Mesh {
+    scenes::cuboid([from; 3], [to; 3])
+}
+
+fn rewired(mesh: &Mesh, triangles: impl Iterator<Item = [u32; 3]>) -> Mesh {
+    Mesh::new(mesh.positions().to_vec(), triangles.collect()).unwrap()
+}
+
+fn inside_out(mesh: &Mesh) -> Mesh {
+    rewired(mesh, mesh.triangles().iter().map(|&[a, b, c]| [a, c, b]))
+}
+
+fn grid() -> Grid {
+    Grid::unit([13, 12, 35]).unwrap()
+}
+
+#[test]
+fn winding_unites_bodies_that_overlap_and_keeps_cavities() {
+    let overlapping = Mesh::merge([&cube(1.0, 7.0), &cube(4.0, 10.0)]).unwrap();
+    assert_eq!(solid(&overlapping, &grid(), Fill::Parity).count(), 2 * 216 - 2 * 27);
+    assert_eq!(solid(&overlapping, &grid(), Fill::Winding).count(), 2 * 216 - 27);
+    let hollow = Mesh::merge([&cube(1.0, 9.0), &inside_out(&cube(3.0, 6.0))]).unwrap();
+    assert_eq!(solid(&hollow, &grid(), Fill::Winding).count(), 512 - 27);
+}
+
+#[test]
+fn a_vote_closes_a_hole_that_parity_streaks_from() {
+    let whole = cube(2.0, 8.0);
+    let below_lid = |t: &[u32; 3]| t.iter().any(|&v| whole.positions()[v as usize][2] < 8.0);
+    let open = rewired(&whole, whole.triangles().iter().copied().filter(below_lid));
+    assert_eq!(solid(&open, &grid(), Fill::Parity).count(), 36 * 33);
+    assert_eq!(solid(&open, &grid(), Fill::Vote).count(), 216);
+}
+
+#[test]
+fn a_flood_fills_doubled_faces_and_passes_over_inner_walls() {
+    let doubled = Mesh::merge([&cube(2.0, 8.0), &inside_out(&cube(2.0, 8.0))]).unwrap();
+    assert_eq!(solid(&doubled, &grid(), Fill::Parity).count(), 0);
+    assert_eq!(solid(&doubled, &grid(), Fill::Flood).count(), 216);
+    let wall = crate::contract::triangle([[2.0, 2.0, 5.0], [8.0, 2.0, 5.0], [2.0, 8.0, 5.0]]);
+    let walled = Mesh::merge([&cube(2.0, 8.0), &wall]).unwrap();
+    assert_eq!(solid(&walled, &grid(), Fill::Flood).count(), 216);
+}
+
+#[test]
+fn every_fill_gives_paritys_bits_on_a_clean_convex_mesh() {
+    let ball = scenes::sphere([6.3, 6.0, 29.5], 5.2, 9);
+    let expected = solid(&ball, &grid(), Fill::Parity);
+    Fill::ALL.iter().for_each(|&fill| assert_same(&solid(&ball, &grid(), fill), &expected, fill));
+}
+
+#[test]
+fn soups_agree_with_the_reference_by_every_fill() {
+    for (dims, reach, cases) in
+        [([3, 5, 7], 100.0, 15), ([16, 9, 65], 1_000.0, 15), ([7, 9, 32], 1e7, 8)]
+    {
+        let (engine, grid) = (Driver::Lavapipe.engine(), Grid::unit(dims).unwrap());
+        for_soups(dims, reach, cases, |soup| {
+            let mesh = Mesh::merge([soup, &cube(0.5, 4.0)]).unwrap();
+            for mode in [Mode::Solid, Mode::SolidInner, Mode::SolidOuter] {
+                for &fill in Fill::ALL {
+                    let options = VoxelizeOptions::new(mode).fill(fill);
+                    let [actual, expected] = [&*engine, &the_reference()]
+                        .map(|engine| engine.voxelize(&mesh, &grid, &options).unwrap());
+                    assert_same(&actual, &expected, format!("{mode} by {fill}"));
+                }
+            }
+        });
+    }
+}
+
+#[test]
+fn logic_ops_can_vote_but_not_wind() {
+    let (ball, engine) = (scenes::sphere([6.0; 3], 7.0, 5), Driver::Lavapipe.engine());
+    let by = |fill| VoxelizeOptions::new(Mode::Solid).method(Method::LogicOp).fill(fill);
+    let expected = the_reference().voxelize(&ball, &grid(), Mode::Solid).unwrap();
+    assert_same(&engine.voxelize(&ball, &grid(), by(Fill::Vote)).unwrap(), &expected, "vote");
+    let error = engine.voxelize(&ball, &grid(), by(Fill::Winding)).unwrap_err();
+    assert!(error.to_string().contains("cannot compute solid by winding"), "{error}");
+}
+
+#[test]
+fn open_and_doubled_models_fill_without_streaks() {
+    let engine = Driver::Lavapipe.engine();
+    for name in ["stanford-bunny.obj", "teapot.obj", "chair_model.obj"] {
+        let Some(path) = model(name) else { continue };
+        let mesh = io::read_mesh(path).unwrap();
+        let grid = Grid::fit(&mesh.bounds(), 128).unwrap().padded(4).unwrap();
+        let options = VoxelizeOptions::new(Mode::Solid).fill(mesh.topology().suggested_fill().0);
+        let solid = engine.voxelize(&mesh, &grid, &options).unwrap();
+        assert_same(&solid, &the_reference().voxelize(&mesh, &grid, &options).unwrap(), name);
+        // A streak would run on into the padding.
+        let inside = |v: [u32; 3]| (0..3).all(|a| v[a] >= 4 && v[a] < grid.dims()[a] - 4);
+        assert!(solid.iter().all(inside) && solid.count() > 10_000, "{name}: {solid:?}");
+    }
+}
