@@ -4,6 +4,9 @@
 mod mode;
 
 mod camera;
+mod cut;
+#[cfg(feature = "cli")]
+mod demo;
 #[cfg(feature = "engine")]
 mod engine;
 mod error;
@@ -42,3 +45,14 @@ pub use passes::voxelize::{
     VertexStage,
 };
 pub use voxels::{AttributeVoxels, Field, Volume, Voxels};
+
+/// What the command line needs of the library's private parts. It is not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod internal {
+    pub mod demo {
+        pub use crate::demo::*;
+    }
+    #[cfg(feature = "viewer")]
+    pub use crate::engine::effects::Screen;
+}

@@ -3,6 +3,7 @@
 use ash::vk;
 
 use crate::camera::Camera;
+use crate::cut::CutPlane;
 
 /// A 4×4 matrix as four columns, as `glam::Mat4::to_cols_array_2d` gives it.
 pub type Matrix = [[f32; 4]; 4];
@@ -24,6 +25,8 @@ pub struct RecordOptions<'a> {
     pub(crate) light: Option<&'a Camera>,
     pub(crate) cutoff: Option<f32>,
     pub(crate) reuse_classification: bool,
+    pub(crate) cuts: Option<&'a [CutPlane]>,
+    pub(crate) time_step: Option<f32>,
     pub(super) vertex_set: Option<(vk::DescriptorSet, &'a [u32])>,
     pub(super) timestamps: Option<(vk::QueryPool, u32)>,
     pub(super) segment: Option<usize>,
@@ -76,6 +79,17 @@ impl<'a> RecordOptions<'a> {
     /// Which moment of a [`Motion`](crate::volume::Motion) to add. Moment 0 starts afresh.
     pub fn moment(self, moment: u32) -> Self {
         Self { moment, ..self }
+    }
+
+    /// The cuts of a [ray march](crate::effects::RayMarch), in place of those of its shot. Only the
+    /// first [`CutPlane::MAX`] count.
+    pub fn cuts(self, cuts: &'a [CutPlane]) -> Self {
+        Self { cuts: Some(cuts), ..self }
+    }
+
+    /// The time by which [particles](crate::effects::StepParticles) move.
+    pub fn time_step(self, time: f32) -> Self {
+        Self { time_step: Some(time.max(0.0)), ..self }
     }
 
     /// The descriptor set, with its dynamic offsets, that the caller's vertex stage reads as set 1.

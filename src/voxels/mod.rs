@@ -2,6 +2,7 @@
 
 mod attributes;
 mod bits;
+mod extent;
 mod field;
 mod octree;
 

@@ -12,6 +12,15 @@ pub enum Up {
     Z,
 }
 
+impl From<Up> for Axis {
+    fn from(up: Up) -> Self {
+        match up {
+            Up::Y => Self::Y,
+            Up::Z => Self::Z,
+        }
+    }
+}
+
 /// The name of a generated model, if the input is one.
 pub fn builtin_name(input: &Path) -> Option<&str> {
     input.to_str()?.strip_prefix("builtin:")

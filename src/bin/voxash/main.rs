@@ -1,5 +1,6 @@
 //! The `voxash` command.
 
+mod demo;
 mod device;
 mod devices;
 mod grid;
@@ -7,7 +8,13 @@ mod info;
 mod input;
 mod names;
 mod output;
+mod picture;
+mod render;
+mod slicemap;
+mod subject;
 mod terminal;
+#[cfg(feature = "viewer")]
+mod view;
 mod volume;
 mod voxelize;
 
@@ -32,6 +39,11 @@ enum Command {
     Voxelize(Box<voxelize::Args>),
     #[command(flatten)]
     Volume(volume::Command),
+    Slicemap(slicemap::Args),
+    Render(render::Args),
+    #[cfg(feature = "viewer")]
+    View(view::Args),
+    Demo(demo::Args),
     Info(info::Args),
     Devices(devices::Args),
     /// Print a completion script for a shell
@@ -67,6 +79,11 @@ fn run(command: Command) -> Outcome {
     match command {
         Command::Voxelize(args) => voxelize::run(&args),
         Command::Volume(command) => volume::run(&command),
+        Command::Slicemap(args) => slicemap::run(&args),
+        Command::Render(args) => render::run(&args),
+        #[cfg(feature = "viewer")]
+        Command::View(args) => view::run(&args),
+        Command::Demo(args) => demo::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Completions { shell } => {

@@ -1,5 +1,11 @@
 //! Camera slicemaps and pictures.
 
+mod render;
+#[cfg(feature = "viewer")]
+mod screen;
 mod slicemap;
 
+pub use render::Picture;
+#[cfg(feature = "viewer")]
+pub use screen::Screen;
 pub use slicemap::CameraVoxels;

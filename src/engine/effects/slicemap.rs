@@ -109,6 +109,15 @@ pub(crate) struct Sliced<'a> {
     merge: Merge,
 }
 
+#[cfg(feature = "cli")]
+impl Sliced<'_> {
+    /// The slicemap and the depth maps. Without those, the slicemap fills their unread binding.
+    pub(crate) fn images(&self) -> [crate::gpu::ImageRef; 2] {
+        let slicemap = self.slicemap.handle();
+        [slicemap, self.depths.as_ref().map_or(slicemap, |depths| depths.handle())]
+    }
+}
+
 impl Gpu {
     /// The depth maps of meshes, or only the near one.
     pub(crate) fn depth_maps(

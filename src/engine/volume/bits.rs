@@ -160,13 +160,21 @@ impl Gpu {
         level: u32,
     ) -> Result<Owned<'_, DensityVolume>> {
         let source = self.upload_bits(voxels, region)?;
-        self.check_image(DensityVolume::desc(source.grid(), level))?;
-        // SAFETY: the allocator is this device's, and the size has been checked.
-        let target = self.own(|device, allocator| unsafe {
-            DensityVolume::new(device, allocator, source.grid(), level)
-        })?;
+        let target = self.density_volume(source.grid(), level)?;
         self.execute(Density::new(&source, &target))?;
         Ok(target)
+    }
+
+    pub(crate) fn density_volume(
+        &self,
+        voxels: &crate::Grid,
+        level: u32,
+    ) -> Result<Owned<'_, DensityVolume>> {
+        self.check_image(DensityVolume::desc(voxels, level))?;
+        // SAFETY: the allocator is this device's, and the size has been checked.
+        self.own(|device, allocator| unsafe {
+            DensityVolume::new(device, allocator, voxels, level)
+        })
     }
 }
 

@@ -3,16 +3,24 @@
 //! `docs/rendering.md` describes each, with the GLSL includes that read their results.
 
 mod depth;
+mod march;
+mod particles;
 mod shadow_volumes;
 mod slices;
 mod target;
 mod view;
 
+pub(crate) use depth::depth_value;
 pub use depth::{DepthMaps, RenderDepths};
+pub(crate) use march::Paint;
+pub use march::{Layer, Look, RayMarch, Shot, Viewpoint};
+pub use particles::StepParticles;
 pub use shadow_volumes::{Clamping, ShadowVolumes, neighbors};
 pub use slices::{Merge, SliceScene, Slicing};
 pub use target::RenderTarget;
+pub(crate) use view::{CameraBlock, draw_screen};
 
 pub use crate::camera::Camera;
+pub use crate::cut::CutPlane;
 #[cfg(feature = "engine")]
-pub use crate::engine::effects::CameraVoxels;
+pub use crate::engine::effects::{CameraVoxels, Picture};

@@ -75,6 +75,7 @@ pub struct ShadowVolumes {
     per_pixel_casters: bool,
     per_pixel_receivers: bool,
     counts: Option<BufferSlice>,
+    overdraw: Option<ImageRef>,
 }
 
 /// One mesh, bound with the camera and with the light.
@@ -98,6 +99,7 @@ impl ShadowVolumes {
             per_pixel_casters: true,
             per_pixel_receivers: true,
             counts: None,
+            overdraw: None,
         }
     }
 
@@ -138,6 +140,12 @@ impl ShadowVolumes {
     /// 32 words of a buffer with `TRANSFER_DST` usage. Needs `occlusionQueryPrecise`.
     pub fn count_fragments(self, counts: BufferSlice) -> Self {
         Self { counts: Some(counts), ..self }
+    }
+
+    /// Makes the count also overwrite a floating-point image with the fragments of each pixel.
+    #[cfg(feature = "cli")]
+    pub(crate) fn overdraw(self, image: ImageRef) -> Self {
+        Self { overdraw: Some(image), ..self }
     }
 
     /// The axis of the screen along which the strips follow each other, which is the one that
@@ -283,10 +291,32 @@ impl ShadowVolumes {
             size[axis] = width.min(size[axis] - offset[axis]);
             let (vertex, count) = (shader!("effects/volumes/quads.vert"), Count::Indirect(edges));
             let inputs = inputs.clone().push(strip);
-            let draw = Draw::new(vertex, shader!("effects/volumes/mask.frag"), inputs, count);
-            Draw { fragment: None, scissor: Some((offset, size)), ..draw }
+            let draw = Draw::new(vertex, shader!("effects/volumes/one.frag"), inputs, count);
+            Draw { scissor: Some((offset, size)), ..draw }
         };
         Ok((0..STRIPS).map(strip).collect())
+    }
+
+    /// Draws the quads without a depth test, which would hide fragments from the queries.
+    fn count(&self, plan: &mut Plan<'_>, quads: Vec<Draw>, counts: BufferSlice) -> Result<()> {
+        plan.require("counting fragments", &[Feature::PreciseOcclusion])?;
+        ensure!(counts.size() >= 4 * u64::from(STRIPS), "the counts need {STRIPS} words");
+        let (size, usage) = (self.target.size, vk::ImageUsageFlags::COLOR_ATTACHMENT);
+        let sums = match self.overdraw {
+            Some(image) => image,
+            None => plan.image(ImageDesc::flat(vk::Format::R16_SFLOAT, size, usage))?,
+        };
+        plan.clear(sums, 0);
+        let pool = plan.occlusion_queries(STRIPS)?;
+        let blend = Some((vk::BlendFactor::ONE, vk::BlendFactor::ONE, vk::BlendOp::ADD));
+        let queried = |(strip, draw)| Draw {
+            query: Some((pool, strip)),
+            state: State { blend, ..State::default() },
+            ..draw
+        };
+        plan.render(&Target::new(size, [Attachment::of(sums)]), (0..).zip(quads).map(queried))?;
+        plan.copy_queries(pool, STRIPS, counts);
+        Ok(())
     }
 }
 
@@ -330,7 +360,7 @@ impl Pass for ShadowVolumes {
             stencil: Some(crossings.map(|op| stencil(vk::CompareOp::ALWAYS, op))),
             ..State::default()
         };
-        let counted = quads.iter().map(|draw| Draw { state, ..draw.clone() });
+        let counted = quads.iter().map(|draw| Draw { state, fragment: None, ..draw.clone() });
         plan.render(&Target { depth: Some(depth), ..Target::new(size, []) }, counted)?;
 
         let nearest = plan.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::CLAMP_TO_EDGE)?;
@@ -340,15 +370,6 @@ impl Pass for ShadowVolumes {
         let target = self.target.framebuffer(Some(Default::default()));
         plan.render(&Target { depth: Some(depth), ..target }, [mask])?;
 
-        let Some(counts) = self.counts else { return Ok(()) };
-        plan.require("counting fragments", &[Feature::PreciseOcclusion])?;
-        ensure!(counts.size() >= 4 * u64::from(STRIPS), "the counts need {STRIPS} words");
-        let pool = plan.occlusion_queries(STRIPS)?;
-        let state = State { depth_test: Some(vk::CompareOp::ALWAYS), ..State::default() };
-        let queried = |(strip, draw)| Draw { query: Some((pool, strip)), state, ..draw };
-        let target = Target { depth: Some(depth), ..Target::new(size, []) };
-        plan.render(&target, (0..).zip(quads).map(queried))?;
-        plan.copy_queries(pool, STRIPS, counts);
-        Ok(())
+        self.counts.map_or(Ok(()), |counts| self.count(plan, quads, counts))
     }
 }

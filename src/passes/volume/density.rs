@@ -40,6 +40,12 @@ impl DensityVolume {
         Ok(Self { image: unsafe { Image::new(device, allocator, desc) }?, grid, level })
     }
 
+    /// A volume that belongs to the job being planned.
+    pub(crate) fn scratch(plan: &mut Plan<'_>, voxels: &Grid, level: u32) -> Result<Self> {
+        let grid = density_grid(voxels, level)?;
+        Ok(Self { image: Image::alias(plan.image(Self::desc(voxels, level))?), grid, level })
+    }
+
     /// A cell is `2^level` voxels a side.
     pub fn level(&self) -> u32 {
         self.level

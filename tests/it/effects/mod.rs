@@ -1,5 +1,9 @@
 //! Camera slicemaps, their applications and the ray marcher, against geometry and arithmetic.
 
+mod applications;
+mod commands;
+mod march;
+mod particles;
 mod slicemaps;
 
 use glam::DVec3;

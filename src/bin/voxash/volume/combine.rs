@@ -47,7 +47,7 @@ pub fn run(args: &Args) -> Outcome {
     let inputs: Vec<_> = inputs.iter().collect();
     let result = work.time(|engine| engine.combine_by(args.method, expression, &inputs))?;
     let (grid, filled) = (*result.grid(), work.time(|engine| engine.count(&result))?);
-    write(&args.outputs, &Volume::Bits(result))?;
+    write(&args.outputs, &Volume::Bits(result), &work.engine)?;
     let mut own = json!({ "operation": args.operation });
     if args.method != Method::Auto {
         own["method"] = args.method.name().into();

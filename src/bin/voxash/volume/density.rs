@@ -35,7 +35,7 @@ pub fn run(args: &Args) -> Outcome {
     let (mut work, voxels) = args.source.load_one(&args.input, Mode::Solid)?;
     let density = work.time(|engine| engine.density(&voxels, args.level))?;
     let (grid, filled) = (*density.grid(), density.values().iter().filter(|&&it| it > 0).count());
-    write(&args.outputs, &Volume::Counts(density))?;
+    write(&args.outputs, &Volume::Counts(density), &work.engine)?;
     let total = voxels.count();
     let volume = total as f64 * voxels.grid().voxel_size().iter().product::<f64>();
     let own =

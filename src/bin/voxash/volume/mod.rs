@@ -47,8 +47,8 @@ fn check_outputs(outputs: &[PathBuf], inputs: &[PathBuf], kind: VolumeKind) -> O
     Ok(Outputs::check(outputs, kind)?)
 }
 
-fn write(outputs: &[PathBuf], volume: &Volume) -> Outcome {
-    let outputs = Outputs::create(outputs, volume.grid(), VolumeKind::of(volume))?;
+fn write(outputs: &[PathBuf], volume: &Volume, engine: &Engine) -> Outcome {
+    let outputs = Outputs::create(outputs, volume.grid(), VolumeKind::of(volume), engine)?;
     Ok(outputs.fill(volume.grid(), |_, write| write(volume))?)
 }
 

@@ -44,7 +44,7 @@ pub fn run(args: &Args) -> Outcome {
     let (mut work, voxels) = args.source.load_one(&args.input, Mode::Solid)?;
     let result = work.time(|engine| engine.morph(&voxels, args.operation, args.radius))?;
     let filled = result.count();
-    write(&args.outputs, &Volume::Bits(result))?;
+    write(&args.outputs, &Volume::Bits(result), &work.engine)?;
     let own = json!({ "operation": args.operation.name(), "radius": args.radius });
     work.report(args.source.json, voxels.grid(), filled, own)
 }

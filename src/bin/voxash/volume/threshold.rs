@@ -60,7 +60,7 @@ pub fn run(args: &Args) -> Outcome {
     }
     drop(bar);
     let filled = voxels.count();
-    write(&args.outputs, &Volume::Bits(voxels))?;
+    write(&args.outputs, &Volume::Bits(voxels), &work.engine)?;
     let own = json!({ "operation": "threshold", "level": args.level, "below": args.below });
     work.report(args.json, &grid, filled, own)
 }

@@ -254,7 +254,8 @@ pub fn voxelize(
     if let Some(Scan { tags, .. }) = scan {
         report["tagged"] = tags.count().into();
         let (files, tags) = (args.field.tags.as_slice(), Volume::Bits(tags));
-        Outputs::create(files, &models.grid, VolumeKind::Bits)?
+        Outputs::create(files, &models.grid, VolumeKind::Bits, engine)?
+            .up(args.up)
             .fill(&models.grid, |_, write| write(&tags))?;
     }
     Ok(report)
@@ -280,7 +281,7 @@ fn write_level(
         .map(|(index, mesh)| (mesh, profile(args, models, index, grid)));
     let parts: Vec<_> = parts.collect();
     let sign = if args.mode == ModeName::Distance { -1.0 } else { 1.0 };
-    let outputs = Outputs::create(files, grid, VolumeKind::Scalars)?;
+    let outputs = Outputs::create(files, grid, VolumeKind::Scalars, engine)?.up(args.up);
     // Every format that holds scalars takes its slabs along z.
     Ok(outputs.fill(grid, |_, write| {
         let (bar, start) = (progress(grid.dims()[2].into()), Instant::now());

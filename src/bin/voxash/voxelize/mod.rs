@@ -6,7 +6,7 @@ mod field;
 
 use std::path::{Path, PathBuf};
 
-pub use args::Args;
+pub use args::{Args, ModeName};
 use args::{Cutoff, read_vertex_stage};
 use serde_json::{Value, json};
 use voxash::io::VolumeKind;
@@ -101,7 +101,7 @@ fn voxelize(engine: &Engine, args: &Args, models: &Models, outputs: &[PathBuf]) 
     let (grid, Some(mode)) = (&models.grid, args.mode.bits()) else {
         return field::voxelize(engine, args, models, outputs);
     };
-    let outputs = Outputs::create(outputs, grid, kind(args))?;
+    let outputs = Outputs::create(outputs, grid, kind(args), engine)?.up(args.up);
     let (options, cutoff) = options(engine, args, models, mode)?;
     let (run, filled) = outputs.fill(grid, |axis, write| {
         let (mut bar, mut filled) = (None, 0);
