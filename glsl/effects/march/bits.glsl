@@ -75,5 +75,7 @@ vec3 normalOf(Hit hit, vec3 point, vec3 ray) {
         sum -= vec3(dot(slopes[0] * cells, weights[1]), dot(rows, slopes[1]), dot(rows, weights[1]))
              * vec2(weights[2][z], slopes[2][z]).xxy;
     }
-    return hit.cut ? hit.normal : normalize(sum * scene.perVoxel + 1e-2 * hit.normal);
+    vec3 normal = normalize(sum * scene.perVoxel + 1e-2 * hit.normal);
+    // A thicker neighbour, even one that is cut away, can turn the gradient into the face.
+    return hit.cut ? hit.normal : normal - 2.0 * min(dot(normal, hit.normal), 0.0) * hit.normal;
 }

@@ -115,6 +115,7 @@ impl Gpu {
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT;
         let desc = ImageDesc::flat(vk::Format::R8G8B8A8_UNORM, size, usage);
         desc.check(self.support(), "the picture")?;
+        self.check_memory("the picture", desc.byte_size())?;
         self.image(desc)
     }
 

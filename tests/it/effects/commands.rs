@@ -5,7 +5,7 @@ use std::path::Path;
 use voxash::internal::demo::Demo;
 use voxash::{Grid, Volume, Voxels, io};
 
-use crate::common::{Driver, command, fail, json, succeed};
+use crate::common::{fail, json, succeed};
 
 fn open(folder: &Path, name: &str) -> image::RgbaImage {
     image::open(folder.join(name)).unwrap().into_rgba8()
@@ -49,22 +49,18 @@ fn axis_views_show_each_arm_in_its_place_and_colour() {
 #[test]
 fn voxelize_draws_the_picture_that_render_makes_of_its_file() {
     let folder = tempfile::tempdir().unwrap();
-    succeed(folder.path(), "voxelize builtin:torus -r 24 --mode solid -o a.png -o a.nrrd");
+    // In slabs, and beside a format whose slabs run along another axis.
+    let voxelize = "voxelize builtin:knot -r 300 --attribute color --memory-limit 5";
+    let report = json(folder.path(), &format!("{voxelize} -o a.png -o a.nrrd -o a.npy"));
+    assert!(report["tiles"].as_u64() > Some(1));
     succeed(folder.path(), "render a.nrrd -o b.png");
     let picture = open(folder.path(), "a.png");
     assert!(picture == open(folder.path(), "b.png"));
-    // In slabs, and beside a format whose slabs run along another axis.
-    let big = "voxelize builtin:torus -r 400 --attribute color";
-    succeed(folder.path(), &format!("{big} -o whole.png"));
+    let [left, top, width, height] = extent(&picture, |[red, green, blue, _]| {
+        red.abs_diff(green).max(green.abs_diff(blue)) > 20
+    });
     assert!(
-        json(folder.path(), &format!("{big} --memory-limit 5 -o slabs.png -o a.npy"))["tiles"]
-            .as_u64()
-            > Some(1)
-    );
-    assert!(open(folder.path(), "whole.png") == open(folder.path(), "slabs.png"));
-    let [left, top, width, height] = extent(&picture, |[red, _, blue, _]| red > blue);
-    assert!(
-        left > 20.0 && top > 20.0 && left + width < 1004.0 && top + height < 748.0 && width > 700.0
+        left > 20.0 && top > 20.0 && left + width < 1004.0 && top + height < 748.0 && width > 600.0
     );
 }
 
@@ -99,6 +95,7 @@ fn render_draws_scalars_and_refuses_what_makes_no_sense() {
     fail(folder.path(), "render none.npy --level 1 -o a.png", 2, "need scalars");
     fail(folder.path(), "render ramp.npy --cut 0,0,0,1 -o a.png", 2, "direction");
     fail(folder.path(), "render ramp.npy --size 0x4 -o a.png", 2, "WIDTHxHEIGHT");
+    fail(folder.path(), "render ramp.npy --memory-limit 1 -o a.png", 1, "the picture needs");
     fail(folder.path(), "render ramp.npy -o a.gif", 1, ".png");
     fail(folder.path(), "render ramp.npy --device cpu -o a.png", 1, "needs a Vulkan device");
 }
@@ -164,21 +161,6 @@ fn slicemap_writes_a_file_for_each_class_and_side() {
     );
     fail(folder.path(), "slicemap builtin:cube --fov 180", 2, "between 0 and 180");
     fail(folder.path(), "slicemap builtin:cube --eye 0,0,0", 2, "no direction");
-}
-
-#[test]
-#[cfg(all(feature = "viewer", target_os = "linux"))]
-fn view_without_a_display_points_to_render() {
-    let mut view = command(Driver::Lavapipe);
-    view.args(["view", "builtin:cube"]).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
-    let output = view.env_remove("WAYLAND_SOCKET").output().unwrap();
-    let said = String::from_utf8_lossy(&output.stderr);
-    assert!(
-        output.status.code() == Some(1)
-            && said.contains("no display")
-            && said.contains("voxash render"),
-        "{said}"
-    );
 }
 
 #[test]

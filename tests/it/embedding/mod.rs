@@ -8,6 +8,7 @@
 mod frames;
 mod host;
 mod images;
+mod march;
 mod meshes;
 mod robustness;
 #[cfg(feature = "shaderc")]
