@@ -21,6 +21,7 @@ pub struct Screen<'a> {
     swapchains: khr::swapchain::Device,
     surface: vk::SurfaceKHR,
     swapchain: vk::SwapchainKHR,
+    images: Vec<vk::Image>,
     /// That of the swapchain, or zero when it has to be made again.
     size: [u32; 2],
     acquired: vk::Fence,
@@ -56,6 +57,7 @@ impl<'a> Screen<'a> {
             swapchains: khr::swapchain::Device::new(instance, &gpu.device),
             surface: vk::SurfaceKHR::null(),
             swapchain: vk::SwapchainKHR::null(),
+            images: Vec::new(),
             size: [0; 2],
             acquired: vk::Fence::null(),
             shown: None,
@@ -157,6 +159,7 @@ impl<'a> Screen<'a> {
             self.gpu.device.queue_wait_idle(*lock(&self.gpu.queue))?;
             self.swapchains.destroy_swapchain(std::mem::take(&mut self.swapchain), None);
             self.swapchain = self.swapchains.create_swapchain(&info, None)?;
+            self.images = self.swapchains.get_swapchain_images(self.swapchain)?;
         }
         Ok(())
     }
@@ -172,7 +175,7 @@ impl<'a> Screen<'a> {
                 self.swapchains.acquire_next_image(swapchain[0], u64::MAX, none, fence)?;
             device.wait_for_fences(&[fence], true, u64::MAX)?;
             device.reset_fences(&[fence])?;
-            ([index], self.swapchains.get_swapchain_images(swapchain[0])?[index as usize])
+            ([index], self.images[index as usize])
         };
         let corners =
             |x: u32, y: u32| [vk::Offset3D::default(), vk::Offset3D { x: x as _, y: y as _, z: 1 }];

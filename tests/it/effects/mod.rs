@@ -6,6 +6,8 @@ mod embed;
 mod march;
 mod particles;
 mod slicemaps;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod view;
 
 use glam::DVec3;
 use voxash::Mesh;
