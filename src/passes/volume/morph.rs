@@ -1,11 +1,15 @@
 //! Separable morphology (Eisemann and Décoret 2008, section 7). The paper repeats a step of one
-//! voxel; here each step doubles the radius.
+//! voxel along one axis; here each step doubles the radius, along all three.
 
-use super::texel_groups;
+use std::array::from_fn;
+
 use crate::error::ensure;
-use crate::gpu::{Inputs, Plan, shader};
+use crate::gpu::{Groups, Inputs, Plan, shader};
 use crate::ops::{Morphology, check_same_grid};
 use crate::{BitVolume, Pass, Result};
+
+/// The words that an invocation of `volume/morph.comp` writes.
+const BLOCK: [u32; 3] = [4, 6, 2];
 
 /// Dilates, erodes, opens or closes a bit volume with a box. Outside the grid is empty.
 #[derive(Clone, Copy, Debug)]
@@ -39,8 +43,11 @@ impl Pass for Morph<'_> {
         let (mut from, target) = (self.source.handle(), self.target.handle());
         ensure!(from.image != target.image, "morphology cannot overwrite its source");
         let dims = self.target.grid().dims();
-        let along = |a: usize| offsets(self.radius[a].min(dims[a]), a == 2).map(move |by| (a, by));
-        let sweep = |&kind| (0..3).flat_map(along).map(move |(axis, by)| (kind, axis, by));
+        let sweep = |&kind| {
+            let mut axes = [0, 1, 2].map(|a| offsets(self.radius[a].min(dims[a]), a == 2));
+            let step = move || Some(axes.each_mut().map(|axis| axis.next().unwrap_or(0)));
+            std::iter::from_fn(step).take_while(|&by| by != [0; 3]).map(move |by| (kind, by))
+        };
         let steps: Vec<_> = self.morphology.steps().iter().flat_map(sweep).collect();
         if steps.is_empty() {
             plan.copy_image(from, target);
@@ -48,16 +55,20 @@ impl Pass for Morph<'_> {
         }
         plan.discard(target);
         let other = if steps.len() > 1 { plan.image(target.desc)? } else { target };
-        for (&(kind, axis, by), left) in steps.iter().zip((0..steps.len()).rev()) {
-            let (to, mut words) = (if left % 2 == 0 { target } else { other }, [0; 3]);
-            words[axis] = if axis == 2 { by.div_ceil(32) } else { by };
+        for (&(kind, [x, y, z]), left) in steps.iter().zip((0..steps.len()).rev()) {
+            let to = if left % 2 == 0 { target } else { other };
+            let words = [x, y, z / 32].map(|words| words.max(1));
+            let complement = if kind == Morphology::Erode { !0 } else { 0 };
             let inputs = Inputs::new()
                 .image(0, from.view)
                 .image(1, to.view)
-                .constant(0, kind == Morphology::Erode)
-                .constant(1, axis == 2 && by < 32)
-                .push([words[0], words[1], words[2], by, dims[2]]);
-            plan.dispatch(shader!("volume/morph.comp"), &inputs, texel_groups(to.desc.size))?;
+                .constant(0, x > 0)
+                .constant(1, y > 0)
+                .constant(2, z > 0)
+                .push([words[0], words[1], words[2], z % 32, dims[2], complement]);
+            let blocks = from_fn(|a| words[a] * to.desc.size[a].div_ceil(words[a] * BLOCK[a]));
+            let groups = Groups::covering(blocks, [128, 1, 1]);
+            plan.dispatch(shader!("volume/morph.comp"), &inputs, groups)?;
             from = to;
         }
         Ok(())

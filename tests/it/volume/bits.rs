@@ -132,8 +132,17 @@ fn morphology_moves_the_faces_of_a_box() {
 
 #[test]
 fn morphology_equals_the_reference() {
-    let radii =
-        [[0u32; 3], [1; 3], [2, 0, 5], [0, 13, 0], [0, 0, 31], [9, 1, 32], [0, 0, 63], [0, 0, 100]];
+    let radii = [
+        [0u32; 3],
+        [1; 3],
+        [2, 0, 5],
+        [7, 3, 0],
+        [0, 13, 0],
+        [0, 0, 31],
+        [9, 1, 32],
+        [0, 0, 63],
+        [0, 0, 100],
+    ];
     for driver in Driver::BOTH {
         let engine = driver.engine();
         for (seed, dims) in (0..).zip(SIZES.into_iter().chain([[3, 2, 333]])) {
