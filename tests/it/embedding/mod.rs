@@ -13,6 +13,7 @@ mod meshes;
 mod robustness;
 #[cfg(feature = "shaderc")]
 mod vertex_stage;
+mod volumes;
 
 use voxash::{Matrix, Mesh, scenes};
 
