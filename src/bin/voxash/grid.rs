@@ -52,8 +52,13 @@ pub struct GridArgs {
 impl GridArgs {
     /// Whether the user has given any of the options.
     pub fn is_given(&self) -> bool {
+        self.padding_alone() != Some(0)
+    }
+
+    /// `--pad`, if no other option is given.
+    pub fn padding_alone(&self) -> Option<u32> {
         let sized = self.resolution.is_some() || self.voxel_size.is_some() || self.bounds.is_some();
-        sized || self.cube || self.center || self.pad > 0
+        (!sized && !self.cube && !self.center).then_some(self.pad)
     }
 
     /// The grid for models that fill `models`.

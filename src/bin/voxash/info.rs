@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use voxash::io::{self, Format, VolumeKind};
-use voxash::{Attribute, Mesh, Volume, scenes};
+use voxash::{Attribute, Grid, Mesh, Volume, scenes};
 
 use crate::Outcome;
 use crate::terminal::print;
@@ -37,6 +37,11 @@ pub fn run(args: &Args) -> Outcome {
 fn describe(path: &Path) -> voxash::Result<(&'static str, Value)> {
     if let Some(name) = path.to_str().and_then(|path| path.strip_prefix("builtin:")) {
         return Ok(("builtin", describe_mesh(&scenes::builtin(name)?)));
+    }
+    if let Some(octree) = crate::volume::read_octree(path)? {
+        let mut facts = describe_grid("octree", octree.grid());
+        extend(&mut facts, json!({ "depth": octree.depth(), "elements": octree.elements().len() }));
+        return Ok(("octree", facts));
     }
     let format = Format::detect(path)?;
     let facts = if format.is_mesh() {
@@ -77,15 +82,19 @@ fn describe_mesh(mesh: &Mesh) -> Value {
     })
 }
 
-fn describe_volume(volume: &Volume) -> Value {
-    let grid = volume.grid();
-    let mut facts = json!({
-        "kind": VolumeKind::of(volume).name(),
+fn describe_grid(kind: &str, grid: &Grid) -> Value {
+    json!({
+        "kind": kind,
         "dims": grid.dims(),
         "origin": grid.origin(),
         "voxel_size": grid.voxel_size(),
         "bounds": { "min": grid.bounds().min(), "max": grid.bounds().max() },
-    });
+    })
+}
+
+fn describe_volume(volume: &Volume) -> Value {
+    let grid = volume.grid();
+    let mut facts = describe_grid(VolumeKind::of(volume).name(), grid);
     if let Some(count) = volume.voxels().map(|voxels| voxels.count()) {
         let each: f64 = grid.voxel_size().iter().product();
         extend(&mut facts, json!({ "filled": count, "filled_volume": count as f64 * each }));

@@ -102,6 +102,19 @@ fn morph_and_density_read_meshes_and_files() {
 }
 
 #[test]
+fn padding_gives_a_voxel_file_room_to_grow() {
+    let temporary = tempfile::tempdir().unwrap();
+    let folder = temporary.path();
+    save(folder, "full.nrrd", block([3, 4, 40], [0; 3], [3, 4, 40]));
+    for pad in [2, 32, 59] {
+        succeed(folder, &format!("morph dilate full.nrrd --radius 2 --pad {pad} -o out.nrrd"));
+        let (grown, sizes) = (bits(folder, "out.nrrd"), |more| [3, 4, 40].map(|side| side + more));
+        assert_same(&grown, &block(sizes(2 * pad), [pad - 2; 3], sizes(pad + 2)), pad);
+        assert_eq!(grown.grid().origin(), [-f64::from(pad); 3]);
+    }
+}
+
+#[test]
 fn a_distance_field_thresholds_back_into_the_solid() {
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
@@ -188,6 +201,7 @@ fn lists_and_octrees_reach_files() {
     fail(folder, "list two.nrrd -o two.txt", 1, ".npy or .csv");
 
     assert_eq!(json(folder, "octree two.nrrd -o two.octree")["depth"], 4);
+    assert_eq!(json(folder, "info two.octree")["dims"], json!([5, 6, 40]));
     succeed(folder, "combine a two.octree -o back.nrrd");
     assert_eq!(bits(folder, "back.nrrd"), voxels);
     fs::write(folder.join("cut.octree"), &fs::read(folder.join("two.octree")).unwrap()[..96])

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
-pub use source::check_grid;
+pub use source::{check_grid, read_octree};
 use voxash::io::VolumeKind;
 use voxash::{Engine, Grid, Mode, Volume};
 

@@ -69,13 +69,14 @@ impl SourceArgs {
         let (mut work, mode) = (Work::new(self.device.engine()?), self.mode.unwrap_or(mode));
         let sources = inputs.iter().map(|input| self.read(&mut work, input));
         let sources = sources.collect::<Outcome<Vec<_>>>()?;
-        let (grid, owner) = self.common_grid(inputs, &sources)?;
+        let (inner, pad, owner) = self.common_grid(inputs, &sources)?;
+        let grid = inner.padded(pad)?;
         let mut all = Vec::new();
         for (path, source) in inputs.iter().zip(sources) {
             all.push(match source {
                 Source::Voxels(voxels, placed) => {
-                    check_grid(path, voxels.grid(), placed, &grid, &owner)?;
-                    Voxels::from_words(&grid, voxels.into_words())?
+                    check_grid(path, voxels.grid(), placed, &inner, &owner)?;
+                    padded(voxels, pad, &grid)?
                 }
                 Source::Mesh(mesh) => {
                     (work.triangles, work.mode) =
@@ -89,9 +90,7 @@ impl SourceArgs {
     }
 
     fn read(&self, work: &mut Work, path: &Path) -> Outcome<Source> {
-        if is_octree(path) {
-            let bytes = std::fs::read(path).map_err(|error| Error::file(path, error))?;
-            let octree = Octree::from_bytes(&bytes).map_err(|error| Error::file(path, error))?;
+        if let Some(octree) = read_octree(path)? {
             return Ok(Source::Voxels(work.time(|engine| engine.expand_octree(&octree))?, true));
         }
         if input::is_mesh(path)? {
@@ -110,8 +109,9 @@ impl SourceArgs {
         Ok(Source::Voxels(voxels, Format::detect(path)? != Format::Npy))
     }
 
-    /// The grid, and what gives it: the options, or else a voxel file, or else the meshes.
-    fn common_grid(&self, inputs: &[PathBuf], sources: &[Source]) -> Outcome<(Grid, String)> {
+    /// The grid, the voxels still to add on every side, and what gives the grid: the options, or else
+    /// a voxel file, or else the meshes.
+    fn common_grid(&self, inputs: &[PathBuf], sources: &[Source]) -> Outcome<(Grid, u32, String)> {
         let (mut files, mut meshes) = (Vec::new(), Vec::new());
         for (path, source) in inputs.iter().zip(sources) {
             match source {
@@ -122,19 +122,19 @@ impl SourceArgs {
             }
         }
         let meshes = meshes.into_iter().reduce(|all, bounds| all.union(&bounds));
-        match files.iter().min_by_key(|(_, _, placed)| !placed) {
-            Some((path, grid, placed)) if !self.grid.is_given() => {
+        match files.iter().min_by_key(|(_, _, placed)| !placed).zip(self.grid.padding_alone()) {
+            Some(((path, grid, placed), pad)) => {
                 if !placed && meshes.is_some() {
                     log::warn!(
                         "{path} does not say where its voxels are, so they are unit cubes from the \
                          origin: --origin, --dims and --voxel-size place them"
                     );
                 }
-                Ok((*grid, path.to_string()))
+                Ok((*grid, pad, path.to_string()))
             }
-            _ => {
+            None => {
                 let bounds = meshes.unwrap_or_else(|| files[0].1.bounds());
-                Ok((self.grid.place(bounds)?, "the grid of the options".into()))
+                Ok((self.grid.place(bounds)?, 0, "the grid of the options".into()))
             }
         }
     }
@@ -156,6 +156,36 @@ pub fn check_grid(path: &Path, own: &Grid, placed: bool, wanted: &Grid, owner: &
     }
     let cause = format!("the grids do not match: it has {own}, but {owner} has {wanted}");
     Err(Error::file(path, cause).into())
+}
+
+/// The voxels in the middle of `grid`, which is larger by `pad` on every side.
+fn padded(voxels: Voxels, pad: u32, grid: &Grid) -> voxash::Result<Voxels> {
+    if pad == 0 {
+        return Voxels::from_words(grid, voxels.into_words());
+    }
+    let [[width, height, _], [nx, ny, _]] =
+        [voxels.grid(), grid].map(|grid| grid.dims().map(|side| side as usize));
+    let (mut words, pad) = (Voxels::new(grid)?.into_words(), pad as usize);
+    for (row, from) in voxels.words().chunks(width).enumerate() {
+        let start = pad + nx * (pad + row % height + ny * (pad / 32 + row / height));
+        for (index, &word) in (start..).zip(from) {
+            let moved = u64::from(word) << (pad % 32);
+            words[index] |= moved as u32;
+            if moved >> 32 != 0 {
+                words[index + nx * ny] |= (moved >> 32) as u32;
+            }
+        }
+    }
+    Voxels::from_words(grid, words)
+}
+
+/// The octree in a file, or `None` if it is another kind of file.
+pub fn read_octree(path: &Path) -> voxash::Result<Option<Octree>> {
+    if !is_octree(path) {
+        return Ok(None);
+    }
+    let bytes = std::fs::read(path).map_err(|error| Error::file(path, error))?;
+    Octree::from_bytes(&bytes).map(Some).map_err(|error| Error::file(path, error))
 }
 
 /// What cannot be opened is left to the other readers, which say why.
