@@ -113,3 +113,12 @@ fn open_and_doubled_models_fill_without_streaks() {
         assert!(solid.iter().all(inside) && solid.count() > 10_000, "{name}: {solid:?}");
     }
 }
+
+/// Each band discards scratch that the one before has written.
+#[test]
+fn a_vote_in_several_bands_has_no_hazard() {
+    let (cube, grid) = (scenes::cuboid([1.0; 3], [401.0; 3]), Grid::unit([416; 3]).unwrap());
+    let options = VoxelizeOptions::new(Mode::Solid).fill(Fill::Vote);
+    let solid = Driver::Lavapipe.engine().voxelize(&cube, &grid, options).unwrap();
+    assert_eq!(solid.count(), 400 * 400 * 400);
+}
