@@ -2,13 +2,13 @@
 // One step of a dilation: each voxel with those at an offset to either side, along up to three axes
 // at once. An erosion is the dilation of the complement.
 //
-// The step is separable, but its axes meet in registers, since a load costs more than all the rest.
-// An invocation takes 4 × 2 words in x and z, one offset apart, and slides them along y.
+// The step is separable, but its axes meet in registers, since loads and stores cost more than all
+// the rest. An invocation takes 4 × 4 words in x and y, one offset apart, and slides them along z.
 #include "voxash/bits.glsl"
 
 layout(local_size_x = 128) in;
-// As in src/passes/volume/morph.rs. A longer slide saves loads, but loses more to a CPU's cache.
-const ivec3 BLOCK = ivec3(4, 6, 2);
+// As in src/passes/volume/morph.rs.
+const ivec3 BLOCK = ivec3(4, 4, 16);
 
 layout(constant_id = 0) const bool ALONG_X = true;
 layout(constant_id = 1) const bool ALONG_Y = true;
@@ -23,59 +23,52 @@ layout(push_constant) uniform Push {
     uint complement;
 } push;
 
-ivec3 size, stride;
+ivec3 size, stride, first;
+int shift, slices;
 uint complement;
 
-// Four words along x, each with its neighbours.
-uvec4 alongX(int x, int y, int z) {
-    ivec2 yz = clamp(ivec2(y, z), ivec2(0), size.yz - 1);
-    uint width = yz == ivec2(y, z) ? uint(size.x) : 0u;
-#define WORD(i) (imageLoad(source, ivec3(clamp(x + i * stride.x, 0, size.x - 1), yz)).x \
-    & (uint(x + i * stride.x) < width ? ~0u : 0u) ^ complement)
+// The block's four words at one x, each with its neighbours along y. Rows go first, so that their
+// cache misses overlap.
+uvec4 alongY(int column, int z) {
+    ivec2 xz = ivec2(first.x + column * stride.x, z), inside = clamp(xz, ivec2(0), size.xz - 1);
+    uint height = inside == xz ? uint(size.y) : 0u;
+#define WORD(i) (imageLoad(source, ivec3(inside, clamp(first.y + i * stride.y, 0, size.y - 1)).xzy).x \
+    & (uint(first.y + i * stride.y) < height ? ~0u : 0u) ^ complement)
     uvec4 words = uvec4(WORD(0), WORD(1), WORD(2), WORD(3));
-    if (ALONG_X) words |= uvec4(WORD(-1), words.xyz) | uvec4(words.yzw, WORD(4));
+    if (ALONG_Y) words |= uvec4(WORD(-1), words.xyz) | uvec4(words.yzw, WORD(4));
     return words;
 }
 
-uvec4 alongZ(uvec4 below, uvec4 words, uvec4 above, int shift) {
+// Stores four words at `z`, now that those above them are known. `sofar` has what they and those
+// below give, and `carry` what they give to those above.
+void alongZ(int column, int z, uvec4 above, inout uvec4 sofar, inout uvec4 carry) {
     int rest = (32 - shift) & 31;
-    return words | words << shift | words >> shift | below >> rest | above << rest;
-}
+    uvec4 words = ALONG_Z ? sofar | above << rest : above;
+    sofar = carry | above | above << shift | above >> shift;
+    carry = above >> rest;
 
-void storeFour(int x, int y, int z, uvec4 words, int slices) {
-    if (z >= size.z) return;
     words = (words ^ complement) & ~voxashMaskFrom(slices, z);
-    imageStore(target, ivec3(x, y, z), words.xxxx);
-    if (x + stride.x < size.x) imageStore(target, ivec3(x + stride.x, y, z), words.yyyy);
-    if (x + 2 * stride.x < size.x) imageStore(target, ivec3(x + 2 * stride.x, y, z), words.zzzz);
-    if (x + 3 * stride.x < size.x) imageStore(target, ivec3(x + 3 * stride.x, y, z), words.wwww);
+    ivec3 at = ivec3(first.x + column * stride.x, first.y, z), next = ivec3(0, stride.y, 0);
+    int room = z >= first.z && at.x < size.x ? size.y - at.y : 0;
+    if (room > 0) imageStore(target, at, words.xxxx);
+    if (room > stride.y) imageStore(target, at + next, words.yyyy);
+    if (room > 2 * stride.y) imageStore(target, at + 2 * next, words.zzzz);
+    if (room > 3 * stride.y) imageStore(target, at + 3 * next, words.wwww);
 }
 
 void main() {
     size = imageSize(source);
-    stride = push.words;
-    complement = push.complement;
-    int shift = push.bits, slices = push.slices;
-    ivec3 id = ivec3(gl_GlobalInvocationID), first = id % stride + id / stride * stride * BLOCK;
+    stride = push.words, shift = push.bits, slices = push.slices, complement = push.complement;
+    ivec3 id = ivec3(gl_GlobalInvocationID);
+    first = id % stride + id / stride * stride * BLOCK;
     if (any(greaterThanEqual(first, size))) return;
-    int x = first.x, z = first.z, end = min(first.y + BLOCK.y * stride.y, size.y);
-    int ahead = ALONG_Y ? stride.y : 0;
-    // The last row, and the union of the last two, for the lower and the upper words.
-    uvec4 last[2] = uvec4[](uvec4(0u), uvec4(0u)), lastTwo[2] = last;
-    for (int y = first.y - 2 * ahead; y < end; y += stride.y) {
-        uvec4 row[2] = uvec4[](alongX(x, y + ahead, z), alongX(x, y + ahead, z + stride.z));
-        if (ALONG_Z) {
-            uvec4 below = alongX(x, y + ahead, z - stride.z);
-            uvec4 above = alongX(x, y + ahead, z + 2 * stride.z);
-            row = uvec4[](alongZ(below, row[0], row[1], shift), alongZ(row[0], row[1], above, shift));
-        }
-        if (y >= first.y) {
-            storeFour(x, y, z, row[0] | lastTwo[0], slices);
-            storeFour(x, y, z + stride.z, row[1] | lastTwo[1], slices);
-        }
-        if (ALONG_Y) {
-            lastTwo = uvec4[](row[0] | last[0], row[1] | last[1]);
-            last = row;
-        }
+    int end = min(first.z + BLOCK.z * stride.z, size.z), ahead = ALONG_Z ? stride.z : 0;
+    uvec4 sofar[4] = uvec4[](uvec4(0u), uvec4(0u), uvec4(0u), uvec4(0u)), carry[4] = sofar;
+    for (int z = first.z - 2 * ahead; z < end; z += stride.z) {
+#define LOAD(i) alongY(i, z + ahead)
+        uvec4 near[6] = uvec4[](LOAD(-1), LOAD(0), LOAD(1), LOAD(2), LOAD(3), LOAD(4));
+#define STORE(i) \
+    alongZ(i, z, ALONG_X ? near[i] | near[i + 1] | near[i + 2] : near[i + 1], sofar[i], carry[i]);
+        STORE(0) STORE(1) STORE(2) STORE(3)
     }
 }

@@ -9,7 +9,7 @@ use crate::ops::{Morphology, check_same_grid};
 use crate::{BitVolume, Pass, Result};
 
 /// The words that an invocation of `volume/morph.comp` writes.
-const BLOCK: [u32; 3] = [4, 6, 2];
+const BLOCK: [u32; 3] = [4, 4, 16];
 
 /// Dilates, erodes, opens or closes a bit volume with a box. Outside the grid is empty.
 #[derive(Clone, Copy, Debug)]

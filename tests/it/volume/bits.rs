@@ -145,7 +145,7 @@ fn morphology_equals_the_reference() {
     ];
     for driver in Driver::BOTH {
         let engine = driver.engine();
-        for (seed, dims) in (0..).zip(SIZES.into_iter().chain([[3, 2, 333]])) {
+        for (seed, dims) in (0..).zip(SIZES.into_iter().chain([[3, 2, 333], [2, 3, 1100]])) {
             for (radius, &morphology) in
                 radii.iter().flat_map(|&r| Morphology::ALL.iter().map(move |m| (r, m)))
             {
