@@ -7,6 +7,11 @@ uint linearGroup() {
     return gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x;
 }
 
+// The row of a dispatch that `Groups::dealt` laid out.
+uint dealtRow() {
+    return gl_WorkGroupID.y * gl_NumWorkGroups.z + gl_WorkGroupID.z;
+}
+
 uint linearIndex() {
     return linearGroup() * gl_WorkGroupSize.x + gl_LocalInvocationID.x;
 }

@@ -2,6 +2,9 @@
 #ifndef COMMON_MESH_GLSL
 #define COMMON_MESH_GLSL
 
+#ifdef VARIANT_TEXELS
+#define VOXASH_TEXELS
+#endif
 #include "voxash/fetch.glsl"
 
 #define mesh voxashMesh

@@ -18,8 +18,8 @@ layout(push_constant) uniform Pass {
     uint capacity;
     // The list being worked on.
     uint list;
-    // The most columns along x or y of a triangle that one invocation does alone.
-    int smallSide;
+    // One invocation does a tiny triangle alone if it spans fewer voxels than this along x and y.
+    uint smallSide;
 } pass;
 
 layout(set = 0, binding = 4, std430) buffer Lists {

@@ -1,6 +1,6 @@
 #version 450
 // Many invocations for each triangle of one list. Neighbours take neighbouring rows.
-// variants: bits attributes
+// variants: bits attributes texels
 
 #include "columns.glsl"
 

@@ -23,6 +23,20 @@ layout(constant_id = 0) const uint TEST = CONSERVATIVE;
 layout(constant_id = 1) const bool WIDE = false;
 const int NARROW_EXTENT = 2048;
 
+// A tiny triangle passes isTiny(): floats hold its edges exactly, and 32 bits its plane.
+#ifdef ONLY_TINY
+const bool TINY = true;
+#else
+const bool TINY = false;
+#endif
+
+// `extent` is the size of the triangle's box, in voxels. The plane's value in that box, grown by a
+// voxel each way, is a determinant of at most twice the box's volume: 2^17 for each voxel.
+bool isTiny(vec3 extent) {
+    vec3 grown = extent + 2.01;
+    return all(lessThan(vec4(extent, grown.x * grown.y * grown.z), vec4(32, 32, 64, 16000)));
+}
+
 const bool SURFACE = TEST <= THIN;
 
 // Roots are clamped to this, which is outside the triangle's box.
@@ -95,7 +109,7 @@ Edge edgeOf(ivec2 m, ivec2 p, ivec2 order) {
     ivec2 high = WIDE ? (m >> 8) * toCentre : ivec2(0), low = (WIDE ? m & 255 : m) * toCentre;
     int c = (low.x + low.y + 128 * (WIDE ? reach & 1 : reach) - strict) >> 8;
     c += WIDE ? high.x + high.y + (reach >> 1) : 0;
-    return Edge(m, p >> 8, c, inverseOf(float(size.y)));
+    return Edge(m, p >> 8, c, TINY ? 1.0 / max(float(size.y), 1.0 / 256.0) : inverseOf(float(size.y)));
 }
 
 // The edge from `a` to `b` in a projection. `side` is 1 where the inside lies to its left.
@@ -122,6 +136,21 @@ Plane planeOf(Long n[3], ivec3 facing, ivec3 p, ivec3 order) {
                  inverseOf(toFloat(z)));
 }
 
+// planeOf() in 32 bits.
+Plane tinyPlaneOf(ivec3 normal, ivec3 p, ivec3 order) {
+    ivec3 n = normal * (normal.z >> 31 | 1), size = abs(n);
+    int reach = TEST == CONSERVATIVE ? size.x + size.y + size.z
+              : TEST == THIN ? max(max(size.x, size.y), size.z) : 0;
+    ivec3 toCentre = ivec3(128, 128, TEST == SLICE ? 0 : 128) - (p & 255);
+    ivec3 high = (n >> 8) * toCentre, low = (n & 255) * toCentre;
+    ivec2 strict = ivec2(TEST == SLICE ? 1 : strictness(sign(n), order), strictness(-sign(n), order));
+    ivec2 sense = ivec2(1, -1);
+    ivec2 c = (sense * (low.x + low.y + low.z) + 128 * (reach & 1) - strict) >> 8;
+    c += sense * (high.x + high.y + high.z) + (reach >> 1);
+    return Plane(split(toLong(n.x)), split(toLong(n.y)), split(toLong(n.z)), split(toLong(c.x)),
+                 split(toLong(c.y)), p >> 8, inverseOf(float(n.z)));
+}
+
 // Prepares snapped vertices that were swizzled to `axis`. False if the triangle sets nothing.
 bool prepare(ivec3 v[3], uint axis, out Triangle t) {
     // Thin moves the mesh by (ε, ε², ε³); crossings move the centre by (ε², ε³, ε).
@@ -129,7 +158,8 @@ bool prepare(ivec3 v[3], uint axis, out Triangle t) {
     order = SWIZZLE(order, axis);
     Long n[3];
     normalOf(v, n);
-    t.facing = ivec3(signOf(n[0]), signOf(n[1]), signOf(n[2]));
+    ivec3 a = v[1] - v[0], b = v[2] - v[0], tinyNormal = a.yzx * b.zxy - a.zxy * b.yzx;
+    t.facing = TINY ? sign(tinyNormal) : ivec3(signOf(n[0]), signOf(n[1]), signOf(n[2]));
     ivec3 side = t.facing >> 31 | 1;
     t.yx0 = edgeBetween(v[0].yx, v[1].yx, -side.z, order.yx);
     t.yx1 = edgeBetween(v[1].yx, v[2].yx, -side.z, order.yx);
@@ -140,7 +170,7 @@ bool prepare(ivec3 v[3], uint axis, out Triangle t) {
     t.xz0 = edgeBetween(v[0].xz, v[1].xz, -side.y, order.xz);
     t.xz1 = edgeBetween(v[1].xz, v[2].xz, -side.y, order.xz);
     t.xz2 = edgeBetween(v[2].xz, v[0].xz, -side.y, order.xz);
-    t.plane = planeOf(n, t.facing, v[0], order);
+    t.plane = TINY ? tinyPlaneOf(tinyNormal, v[0], order) : planeOf(n, t.facing, v[0], order);
     return TEST == CONSERVATIVE || (TEST == THIN ? t.facing != ivec3(0) : t.facing.z != 0);
 }
 
@@ -156,8 +186,14 @@ void narrow(inout ivec2 span, Edge e, int at) {
     if (WIDE) estimate = unwrap(estimate, float(e.m.x) * float(along) + float(e.c), TWO_32);
     int root = int(estimateRoot(estimate, e.inverse));
     root += (value - root * abs(e.m.y)) >> 31;
-    ivec2 narrowed = ivec2(max(span.x, e.base.y - root), min(span.y, e.base.y + root));
-    span = mix(span, narrowed, bvec2(e.m.y > 0, e.m.y <= 0));
+    if (TINY) {
+        // The value is below 2^20, so rounding cannot carry it across the half.
+        float exact = float(e.m.x) * (float(at) - float(e.base.x)) + (float(e.c) + 0.5);
+        root = int(floor(exact * e.inverse));
+    }
+    // An edge bounds one end. Its bound for the other is far away.
+    ivec2 from = mix(ivec2(-1 << 30, 1 << 30), e.base.yy, bvec2(e.m.y > 0, e.m.y <= 0));
+    span = ivec2(max(span.x, from.x - root), min(span.y, from.y + root));
 }
 
 // floor((sense · (x·d.x + y·d.y) + c) / z)
@@ -171,11 +207,11 @@ int planeRoot(Plane p, ivec2 column, int sense, Split c) {
         return root - int(isNegative(sub(value, mul(p.z.bits, root))));
     }
     int value = sense * (int(p.x.bits.x) * d.x + int(p.y.bits.x) * d.y) + int(c.bits.x);
-    estimate = unwrap(float(value), estimate, TWO_32);
+    estimate = TINY ? float(value) : unwrap(float(value), estimate, TWO_32);
     float root = estimateRoot(estimate, p.inverse), rest = estimate - root * p.z.estimate;
     // A small remainder has not wrapped, and a large one has the sign of its estimate.
     int exact = value - int(root) * int(p.z.bits.x);
-    int signed = mix(floatBitsToInt(rest), exact, abs(rest) < TWO_32 / 4.0);
+    int signed = TINY ? exact : mix(floatBitsToInt(rest), exact, abs(rest) < TWO_32 / 4.0);
     return int(root) + (signed >> 31);
 }
 

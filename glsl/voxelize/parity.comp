@@ -3,6 +3,7 @@
 // above; this inverts the words that have an odd number of marks at or below them.
 
 layout(local_size_x = 64) in;
+#include "common/dispatch.glsl"
 
 layout(set = 0, binding = 3, r32ui) uniform uimage3D volume;
 layout(set = 0, binding = 5, r32ui) uniform readonly uimage3D summary;
@@ -18,8 +19,8 @@ uint prefixXor(uint bits) {
 }
 
 void main() {
-    ivec2 column = ivec2(gl_GlobalInvocationID.xy);
-    if (column.x >= pass.dims.x) return;
+    ivec2 column = ivec2(gl_GlobalInvocationID.x, dealtRow());
+    if (any(greaterThanEqual(column, pass.dims.xy))) return;
     int top = (pass.dims.z - 1) >> 5;
     uint topBits = ~0u >> (-pass.dims.z & 31), carry = 0u;
     int base = 0;

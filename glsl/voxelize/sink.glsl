@@ -13,6 +13,8 @@ const uint WINDING = 4u; // A counter, with a mark on its bit and on its word.
 // As SET, and lists the voxels that are new. Only the compute method has it.
 const uint APPEND = 5u;
 layout(constant_id = 2) const uint SINK = SET;
+// Whether SET first looks if the bits are there. Bits are only added, so a stale word does no harm.
+layout(constant_id = 9) const bool PEEK = false;
 
 layout(set = 0, binding = 3, r32ui) uniform uimage3D volume;
 
@@ -32,6 +34,7 @@ void writeWord(ivec3 word, uint bits) {
     }
     if (SUMMING) return;
 #endif
+    if (PEEK && (imageLoad(volume, word).x & bits) == bits) return;
     if (SINK == CLEAR) imageAtomicAnd(volume, word, ~bits);
     else if (SINK == FLIP || SINK == PARITY) imageAtomicXor(volume, word, bits);
     else imageAtomicOr(volume, word, bits);

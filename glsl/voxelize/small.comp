@@ -1,14 +1,18 @@
 #version 450
 // One invocation for each triangle: voxelizes it if it is small, and lists it otherwise.
-// variants: bits attributes
+// variants: bits attributes texels
 
+#define ONLY_TINY
 #include "columns.glsl"
 
 layout(local_size_x = 64) in;
 #include "common/dispatch.glsl"
 
+// False where the caller has promised that every triangle is small.
+layout(constant_id = 4) const bool LISTING = true;
+
 void main() {
-    uint triangle = linearIndex();
+    uint triangle = dealtRow() * gl_NumWorkGroups.x * GROUP_SIZE + gl_GlobalInvocationID.x;
     uvec3 vertices;
     vec3 p[3];
     bool valid = loadTriangle(min(triangle, mesh.triangleCount - 1u), vertices, p);
@@ -17,12 +21,12 @@ void main() {
     swizzle(v, AXIS);
     bool live = all(bvec3(valid, triangle < mesh.triangleCount, boxInWindow(v, first, last)));
     bool wide = isWide(p);
-    ivec3 most = ivec3(pass.smallSide, pass.smallSide, SURFACE ? 2 * pass.smallSide : 1 << 30);
-    bool large = any(bvec2(wide, any(greaterThanEqual(last - first, most))));
+    vec3 extent = vec3(max(max(v[0], v[1]), v[2]) - min(min(v[0], v[1]), v[2])) / 256.0;
+    bool large = LISTING && any(bvec3(wide, !isTiny(extent), max(extent.x, extent.y) >= float(pass.smallSide)));
 
     uvec3 units = unitsOfBox(first, last);
     uint list = classOf(units.x * units.y * units.z) + (wide ? pass.classes : 0u);
-    if (all(bvec3(live, large, list < pass.lists))) {
+    if (LISTING && all(bvec3(live, large, list < pass.lists))) {
         entries[list * pass.capacity + atomicAdd(headers[list].w, 1u)] = triangle;
     }
 

@@ -11,6 +11,7 @@ use gpu_allocator::vulkan::AllocatorCreateDesc;
 
 use super::cache::CacheFile;
 use super::instance::Instance;
+use super::pages::Pages;
 use super::{DeviceInfo, EngineBuilder, Timings};
 use crate::gpu::{Buffer, Image, ImageDesc, Plan, Resource};
 use crate::{
@@ -47,7 +48,7 @@ pub(crate) struct Gpu {
     memory_limit: u64,
     cache: Option<(CacheFile, vk::PipelineCache)>,
     pub voxelizer: ManuallyDrop<Voxelizer>,
-    allocator: Mutex<gpu_allocator::vulkan::Allocator>,
+    allocator: Mutex<Pages>,
     pub device: Device,
     pub instance: Instance,
 }
@@ -84,6 +85,7 @@ impl Gpu {
             allocation_sizes: AllocationSizes::new(8 << 20, 8 << 20),
         })
         .map_err(|error| Error::OutOfMemory(error.to_string()))?;
+        let allocator = Pages { inner: allocator, is_host: support.is_cpu() };
         let cache = options.cache_folder.as_ref().and_then(|folder| {
             let file = CacheFile::open(folder, support);
             let info = vk::PipelineCacheCreateInfo::default().initial_data(file.data());
@@ -133,7 +135,7 @@ impl Gpu {
 
     /// The bytes of device memory in use.
     pub(crate) fn allocated(&self) -> u64 {
-        lock(&self.allocator).generate_report().total_allocated_bytes
+        lock(&self.allocator).inner.generate_report().total_allocated_bytes
     }
 
     /// Makes something on this device, to be released when it is dropped.

@@ -62,7 +62,8 @@ impl DeviceMesh<'_> {
         let view = |chunk: &Chunk<'_>| {
             let first = range.start.max(chunk.triangles.start) - chunk.triangles.start;
             let end = range.end.min(chunk.triangles.end).saturating_sub(chunk.triangles.start);
-            let view = MeshView::new(chunk.positions.slice(), 12).anchor(self.anchor);
+            let view =
+                MeshView::new(chunk.positions.slice(), 12).anchor(self.anchor).texel_buffers(true);
             let view = match &chunk.indices {
                 Some(indices) => view.indices(indices.slice(), vk::IndexType::UINT32),
                 None => view,

@@ -6,6 +6,7 @@ pub(crate) mod effects;
 mod gpu;
 mod instance;
 mod mesh;
+mod pages;
 mod submit;
 mod transfer;
 mod volume;

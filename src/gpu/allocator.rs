@@ -95,7 +95,7 @@ impl Memory {
         self.token.downcast().ok().map(|token| *token)
     }
 
-    pub(super) fn mapping(&self) -> Option<NonNull<u8>> {
+    pub(crate) fn mapping(&self) -> Option<NonNull<u8>> {
         self.mapping
     }
 }

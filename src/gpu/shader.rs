@@ -71,6 +71,8 @@ impl Hash for Shader {
 pub(crate) enum Binding {
     Storage(BufferSlice),
     Uniform(BufferSlice),
+    /// A buffer that is read as texels.
+    Texels(vk::BufferView),
     /// A storage image.
     Image(vk::ImageView),
     /// A combined image and sampler, in the given layout.
@@ -82,6 +84,7 @@ impl Binding {
         match self {
             Self::Storage(_) => vk::DescriptorType::STORAGE_BUFFER,
             Self::Uniform(_) => vk::DescriptorType::UNIFORM_BUFFER,
+            Self::Texels(_) => vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
             Self::Image(_) => vk::DescriptorType::STORAGE_IMAGE,
             Self::Sampled(..) => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
         }

@@ -25,6 +25,7 @@ pub struct MeshView {
     triangles: Option<Range<u32>>,
     transform: Matrix,
     anchor: [f64; 3],
+    texel_buffers: bool,
     /// What follows the transform at each moment of a motion. Empty if there is none.
     poses: Arc<[Mat4]>,
     pub(super) surface: Surface,
@@ -42,6 +43,7 @@ impl MeshView {
             triangles,
             transform: IDENTITY,
             anchor: [0.0; 3],
+            texel_buffers: false,
             poses: Arc::default(),
             surface,
         }
@@ -66,6 +68,12 @@ impl MeshView {
     /// origin, this keeps the detail that `f32` would lose.
     pub fn anchor(self, anchor: [f64; 3]) -> Self {
         Self { anchor, ..self }
+    }
+
+    /// Promises that the positions and indices also have `UNIFORM_TEXEL_BUFFER` usage. Lavapipe
+    /// reads them faster that way.
+    pub fn texel_buffers(self, texel_buffers: bool) -> Self {
+        Self { texel_buffers, ..self }
     }
 
     /// Moves the mesh in the world by the pose that [`RecordOptions::moment`](crate::RecordOptions)
@@ -161,7 +169,10 @@ impl MeshView {
             let inputs =
                 Inputs::new().uniform(0, uniform).storage(1, positions).storage(2, indices);
             let inputs = inputs.constant(100, index_size as u32).constant(101, unaligned);
-            Ok(Batch { inputs, triangles })
+            let reach = 4 * u64::from(plan.support().limits().max_texel_buffer_elements);
+            let fits = positions.size().max(indices.size()) <= reach;
+            let texels = (self.texel_buffers && fits).then_some([positions, indices]);
+            Ok(Batch { inputs, triangles, texels })
         };
         range.clone().step_by(most as usize).map(batch).collect()
     }
@@ -225,6 +236,8 @@ pub(crate) struct Batch {
     /// Bindings 0 to 2, and constants 100 and 101.
     pub inputs: Inputs,
     pub triangles: u32,
+    /// Bindings 1 and 2 again, if they can be read as texels.
+    pub texels: Option<[BufferSlice; 2]>,
 }
 
 /// The `Mesh` block of `common/mesh.glsl`.

@@ -21,18 +21,25 @@ layout(set = 0, binding = 0, std140) uniform VoxashMesh {
     uint firstVertex; // The mesh's number for the batch's vertex 0.
 } voxashMesh;
 
+#ifdef VOXASH_TEXELS
+layout(set = 0, binding = 1) uniform usamplerBuffer voxashPositions;
+layout(set = 0, binding = 2) uniform usamplerBuffer voxashIndices;
+#define VOXASH_WORD(words, at) texelFetch(words, int((at) >> 2)).x
+#else
 layout(set = 0, binding = 1, std430) readonly restrict buffer VoxashPositions {
     uint voxashPositions[];
 };
 layout(set = 0, binding = 2, std430) readonly restrict buffer VoxashIndices {
     uint voxashIndices[];
 };
+#define VOXASH_WORD(words, at) words[(at) >> 2]
+#endif
 
 // The `size` bytes at byte `at` of an array of words, in the low bits.
 #define VOXASH_BYTES(words, at, size) (VOXASH_UNALIGNED \
-    ? words[(at) >> 2] >> ((at) % 4u * 8u) \
-        | words[((at) + (size) - 1u) >> 2] << 1 << (31u - (at) % 4u * 8u) \
-    : words[(at) >> 2] >> ((size) == 4u ? 0u : (at) % 4u * 8u))
+    ? VOXASH_WORD(words, at) >> ((at) % 4u * 8u) \
+        | VOXASH_WORD(words, (at) + (size) - 1u) << 1 << (31u - (at) % 4u * 8u) \
+    : VOXASH_WORD(words, at) >> ((size) == 4u ? 0u : (at) % 4u * 8u))
 
 // The vertex at a corner of the batch: corner 3t is the first of triangle t.
 uint voxashLoadIndex(uint corner) {

@@ -66,7 +66,12 @@ impl Plan<'_> {
             let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(index);
             let write = write.descriptor_type(binding.kind());
             let (mut buffer, mut image) = ([Default::default()], [Default::default()]);
+            let mut texels = [Default::default()];
             let write = match binding {
+                Binding::Texels(view) => {
+                    texels[0] = view;
+                    write.texel_buffer_view(&texels)
+                }
                 Binding::Storage(it) | Binding::Uniform(it) => {
                     let info = vk::DescriptorBufferInfo::default().buffer(it.buffer());
                     buffer[0] = info.offset(it.offset()).range(it.size());
@@ -129,6 +134,7 @@ impl Plan<'_> {
             let sizes = [
                 Kind::STORAGE_BUFFER,
                 Kind::UNIFORM_BUFFER,
+                Kind::UNIFORM_TEXEL_BUFFER,
                 Kind::STORAGE_IMAGE,
                 Kind::COMBINED_IMAGE_SAMPLER,
             ]

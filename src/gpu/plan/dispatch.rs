@@ -31,6 +31,12 @@ impl Groups {
         let rows = groups.div_ceil(Self::MAX).max(1);
         Self::Direct([groups.div_ceil(rows), rows, 1])
     }
+
+    /// At least `rows` rows of `across` groups, which `dealtRow()` numbers like cards dealt to 16
+    /// hands. Lavapipe gives each thread one run of a dispatch; this way the runs are equally hard.
+    pub(crate) fn dealt(across: u32, rows: u32) -> Self {
+        Self::Direct([across, rows.div_ceil(16), rows.min(16)])
+    }
 }
 
 impl Plan<'_> {

@@ -20,7 +20,7 @@ pub(crate) use render::{Attachment, Count, Draw, Target};
 
 use super::job::{Part, Step};
 use super::{
-    Allocator, Buffer, BufferSlice, Feature, Image, ImageDesc, ImageRef, Job, Location,
+    Allocator, Binding, Buffer, BufferSlice, Feature, Image, ImageDesc, ImageRef, Job, Location,
     RecordOptions, Recorder, Support, Voxelizer,
 };
 use crate::{Error, Method, Result};
@@ -129,6 +129,17 @@ impl<'a> Plan<'a> {
         let view = unsafe { image.create_view(device, view_type, level..level + 1, layers) }?;
         self.job.parts.push(Part::View(view));
         Ok(view)
+    }
+
+    /// A buffer's words as texels. It has `UNIFORM_TEXEL_BUFFER` usage, and an offset that is a
+    /// multiple of [`ALIGNMENT`].
+    pub(crate) fn texels(&mut self, of: BufferSlice) -> Result<Binding> {
+        let info = vk::BufferViewCreateInfo::default().buffer(of.buffer());
+        let info = info.format(vk::Format::R32_UINT).offset(of.offset()).range(of.size());
+        // SAFETY: the job's maker vouched for the buffer, and every device has the format.
+        let view = unsafe { self.voxelizer.device.create_buffer_view(&info, None) }?;
+        self.job.parts.push(Part::Texels(view));
+        Ok(Binding::Texels(view))
     }
 
     /// A sampler that filters within and between levels alike.

@@ -7,7 +7,7 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 
 use super::scene::{Scene, Sink, Test, Work};
-use crate::gpu::{Groups, Inputs, Plan, shader};
+use crate::gpu::{Groups, Inputs, Plan, Shader, shader};
 use crate::{Axis, BufferSlice, Region, Result};
 
 /// These follow `classes.glsl` and `columns.glsl`.
@@ -16,6 +16,9 @@ const HEADERS: u64 = 32 * 16;
 const FIRST_CLASS_UNITS: u64 = 32;
 const UNIT: [u32; 3] = [64, 1, 1024];
 const ATTRIBUTE_UNIT: [u32; 3] = [32, 1, 64];
+
+/// `isTiny()` of `overlap.glsl` holds of every triangle whose box has no more voxels on a side.
+const TINY_SIDE: u32 = 25;
 
 /// The last class has 2^21 invocations for each triangle: the most that fit in a row of groups.
 const MOST_CLASSES: u32 = 10;
@@ -54,43 +57,57 @@ struct Push {
 }
 
 pub(super) fn draw(plan: &mut Plan<'_>, scene: &Scene<'_>, works: &[Work], pen: Pen) -> Result<()> {
+    let [x, y, z] = scene.grid().dims().map(u64::from);
+    // Where many triangles share each voxel, a CPU saves most of its atomics by looking first.
+    let crowded = 3 * scene.triangles >= x * y + y * z + z * x;
+    let peek = plan.support().is_cpu() && pen.sink == Sink::Set && crowded;
     for work in works {
         let push = constants(plan, scene, work, pen);
         let lists = scene.lists(plan, HEADERS + 4 * u64::from(push.lists * push.capacity))?;
-        let inputs = |wide| {
-            let inputs = work.inputs(pen.test, wide).constant(2, pen.sink as u32);
-            let inputs = inputs.constant(3, pen.axis as u32).image(3, pen.volume).storage(4, lists);
-            inputs
-                .image(5, pen.summary.unwrap_or(pen.volume))
-                .storage(6, pen.counters.unwrap_or(lists))
-        };
+        let (inputs, [small, large]) = bind_mesh(plan, work, pen.test)?;
+        let inputs = inputs.constant(2, pen.sink as u32).constant(3, pen.axis as u32);
+        let inputs = inputs.constant(9, peek).image(3, pen.volume).storage(4, lists);
+        let inputs = inputs.image(5, pen.summary.unwrap_or(pen.volume));
+        let inputs = inputs.storage(6, pen.counters.unwrap_or(lists)).push(push);
         if push.lists > 0 {
             plan.fill(lists.part(0, HEADERS), 0);
         }
-        let small = work.variant([
-            shader!("voxelize/small.comp.bits"),
-            shader!("voxelize/small.comp.attributes"),
-        ]);
-        plan.dispatch(
-            small,
-            &inputs(false).push(push),
-            Groups::linear(work.triangles, GROUP_SIZE),
-        )?;
+        let groups = work.triangles.div_ceil(GROUP_SIZE);
+        let across = (groups / 256).clamp(1, 16);
+        let groups = Groups::dealt(across, groups.div_ceil(across));
+        plan.dispatch(small, &inputs.clone().constant(4, push.lists > 0), groups)?;
         if push.lists > 0 {
             let sizes = Inputs::new().storage(4, lists).push(push);
             plan.dispatch(shader!("voxelize/sizes.comp"), &sizes, Groups::Direct([1; 3]))?;
         }
         for list in 0..push.lists {
-            let large = work.variant([
-                shader!("voxelize/large.comp.bits"),
-                shader!("voxelize/large.comp.attributes"),
-            ]);
-            let inputs = inputs(list >= push.classes).push(Push { list, ..push });
-            plan.dispatch(large, &inputs, Groups::Indirect(lists.part(16 * u64::from(list), 12)))?;
+            let inputs =
+                inputs.clone().constant(1, list >= push.classes).push(Push { list, ..push });
+            let groups = Groups::Indirect(lists.part(16 * u64::from(list), 12));
+            plan.dispatch(large.clone(), &inputs, groups)?;
         }
         plan.split();
     }
     Ok(())
+}
+
+/// A batch's inputs, and the variants of `small.comp` and `large.comp` that read them.
+fn bind_mesh(plan: &mut Plan<'_>, work: &Work, test: Test) -> Result<(Inputs, [Shader; 2])> {
+    let inputs = work.inputs(test, false);
+    Ok(match work.texels.filter(|_| plan.support().is_cpu()) {
+        _ if work.attributes => (
+            inputs,
+            [shader!("voxelize/small.comp.attributes"), shader!("voxelize/large.comp.attributes")],
+        ),
+        // Lavapipe reads a storage buffer lane by lane, but gathers texels.
+        Some([positions, indices]) => (
+            inputs.bind(1, plan.texels(positions)?).bind(2, plan.texels(indices)?),
+            [shader!("voxelize/small.comp.texels"), shader!("voxelize/large.comp.texels")],
+        ),
+        None => {
+            (inputs, [shader!("voxelize/small.comp.bits"), shader!("voxelize/large.comp.bits")])
+        }
+    })
 }
 
 /// Lists only the sizes that a triangle can have in this window.
@@ -108,7 +125,7 @@ fn constants(plan: &Plan<'_>, scene: &Scene<'_>, work: &Work, pen: Pen) -> Push 
     let units: u64 = (0..3).map(|a| u64::from(sides[a].div_ceil(unit[a]))).product();
     let fits = |classes: &u32| units <= FIRST_CLASS_UNITS << (2 * (classes - 1));
     let classes = (1..MOST_CLASSES).find(fits).unwrap_or(MOST_CLASSES);
-    let all_small = sides[0].max(sides[1]).max(sides[2].div_ceil(2)) <= small_side;
+    let all_small = scene.largest <= small_side.min(TINY_SIDE);
     let lists = if scene.has_wide() {
         2 * classes
     } else if all_small {

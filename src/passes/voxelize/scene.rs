@@ -3,6 +3,7 @@
 use super::JobDesc;
 use crate::gpu::{Inputs, Plan, Shader};
 use crate::passes::Space;
+use crate::passes::mesh::Batch;
 use crate::{BufferSlice, Grid, Method, Mode, Region, Result};
 
 /// `TEST` of `overlap.glsl`.
@@ -53,6 +54,8 @@ pub(super) struct Work {
     pub inputs: Inputs,
     /// Whether `inputs` are for the shaders' `attributes` variants.
     pub attributes: bool,
+    /// The positions and the indices, if they can be read as texels.
+    pub texels: Option<[BufferSlice; 2]>,
 }
 
 impl Work {
@@ -76,6 +79,8 @@ pub(super) struct Scene<'a> {
     pub largest: u32,
     /// The most triangles in one batch.
     pub capacity: u32,
+    /// The triangles in all batches.
+    pub triangles: u64,
     lists: std::cell::Cell<Option<BufferSlice>>,
 }
 
@@ -91,13 +96,14 @@ impl<'a> Scene<'a> {
         let mut works = Vec::new();
         for (mesh, view) in desc.meshes.iter().enumerate() {
             for batch in view.batches(plan, mesh, &Space::tile(&whole, tile), most)? {
-                let (inputs, triangles) = (batch.inputs, batch.triangles);
-                works.push(Work { mesh, triangles, inputs, attributes: false });
+                let Batch { inputs, triangles, texels } = batch;
+                works.push(Work { mesh, triangles, inputs, attributes: false, texels });
             }
         }
         let largest = (desc.largest_triangle + 3.0) as u32;
         let capacity = works.iter().map(|work| work.triangles).max().unwrap_or(0);
-        Ok(Self { desc, whole, tile, works, largest, capacity, lists: None.into() })
+        let triangles = works.iter().map(|work| u64::from(work.triangles)).sum();
+        Ok(Self { desc, whole, tile, works, largest, capacity, triangles, lists: None.into() })
     }
 
     /// The target's grid.
