@@ -5,6 +5,9 @@ use std::fmt;
 
 use crate::error::{Result, ensure};
 
+/// A 4×4 matrix as four columns, as `glam::Mat4::to_cols_array_2d` gives it.
+pub type Matrix = [[f32; 4]; 4];
+
 /// One of the three axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Axis {

@@ -1,4 +1,40 @@
-//! Exact triangle mesh voxelization on Vulkan.
+//! Turns triangle meshes into voxels on Vulkan, with the same bits by every method on every driver.
+//!
+//! There are two ways in.
+//!
+//! **`Engine`** is safe, and owns a device. It uploads, tiles and reads back:
+//!
+//! ```
+//! # #[cfg(feature = "engine")] {
+//! use voxash::{Engine, Grid, Mode, scenes};
+//!
+//! let mesh = scenes::torus();
+//! let voxels = Engine::new()?.voxelize(&mesh, &Grid::fit(&mesh.bounds(), 64)?, Mode::Solid)?;
+//! assert!(voxels.get([8, 9, 32]));
+//! # }
+//! # Ok::<(), voxash::Error>(())
+//! ```
+//!
+//! **Passes** are recorded into a renderer's own command buffers:
+//!
+//! 1. Ask [`Support`] for [`Requirements`], and enable them on the device.
+//! 2. Make a [`Voxelizer`], and a [`BitVolume`] from an [`Allocator`].
+//! 3. Describe the work as a [`Pass`]: a [`JobDesc`] of [`MeshView`]s, or one from [`volume`] or
+//!    [`effects`].
+//! 4. [`Voxelizer::job`] turns it into a [`Job`], to [record](Job::record) in every frame.
+//!
+//! # Design
+//!
+//! - **Exact.** Vertices are snapped to 1/256 voxel, and integers decide the rest.
+//!   [`reference`](mod@reference) is the same contract in plain Rust.
+//! - **Recording only records.** It never submits, waits or allocates device memory. Destruction is
+//!   explicit.
+//! - **Vulkan 1.1.** [`Method::Compute`] needs no optional feature, and nothing is used that the
+//!   caller did not enable.
+//! - **One foreign crate.** [`ash`] is re-exported; vectors and matrices cross as arrays.
+//!
+//! With `default-features = false` there are only the passes. The feature `engine` adds `Engine`,
+//! `formats` adds `io`, and `shaderc` compiles GLSL at run time. The manual is in `docs/`.
 
 #[macro_use]
 mod mode;
@@ -30,11 +66,10 @@ pub use engine::{
 };
 pub use error::{Error, Result};
 pub use gpu::{
-    Access, Allocator, BitVolume, BufferSlice, Feature, Job, Location, Matrix, Memory,
-    MemoryRequest, Pass, RecordOptions, Requirements, Slicemap, Support, Voxelizer,
-    VoxelizerBuilder,
+    Access, Allocator, BitVolume, BufferSlice, Feature, Job, Location, Memory, MemoryRequest, Pass,
+    RecordOptions, Requirements, Slicemap, Support, Voxelizer, VoxelizerBuilder,
 };
-pub use grid::{Axis, Bounds, Grid, Region};
+pub use grid::{Axis, Bounds, Grid, Matrix, Region};
 pub use mesh::{Material, Mesh, Part, Texture, Topology, Wrap};
 pub use mode::{Attribute, Fill, Method, Mode};
 pub use passes::MeshView;
@@ -55,4 +90,13 @@ pub mod internal {
     }
     #[cfg(feature = "viewer")]
     pub use crate::engine::effects::Screen;
+}
+
+/// The manual's samples, compiled and run as tests.
+#[cfg(all(doctest, feature = "cli"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+    #[doc = include_str!("../docs/volumes.md")]
+    mod volumes {}
 }

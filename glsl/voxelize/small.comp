@@ -22,7 +22,7 @@ void main() {
     bool live = all(bvec3(valid, triangle < mesh.triangleCount, boxInWindow(v, first, last)));
     bool wide = isWide(p);
     vec3 extent = vec3(max(max(v[0], v[1]), v[2]) - min(min(v[0], v[1]), v[2])) / 256.0;
-    bool large = LISTING && any(bvec3(wide, !isTiny(extent), max(extent.x, extent.y) >= float(pass.smallSide)));
+    bool large = any(bvec3(wide, !isTiny(extent), max(extent.x, extent.y) >= float(pass.smallSide)));
 
     uvec3 units = unitsOfBox(first, last);
     uint list = classOf(units.x * units.y * units.z) + (wide ? pass.classes : 0u);

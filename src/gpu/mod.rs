@@ -20,7 +20,7 @@ pub(crate) use image::{Image, ImageDesc, ImageRef};
 pub(crate) use job::Recorder;
 pub use job::{Access, Job, Pass};
 pub(crate) use options::IDENTITY;
-pub use options::{Matrix, RecordOptions};
+pub use options::RecordOptions;
 pub(crate) use pipeline::{Program, State, Stencil};
 pub(crate) use plan::{ALIGNMENT, Attachment, Count, Draw, Groups, Plan, Target};
 pub(crate) use shader::{Binding, Inputs, Shader, shader};

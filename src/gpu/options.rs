@@ -2,11 +2,9 @@
 
 use ash::vk;
 
+use crate::Matrix;
 use crate::camera::Camera;
 use crate::cut::CutPlane;
-
-/// A 4×4 matrix as four columns, as `glam::Mat4::to_cols_array_2d` gives it.
-pub type Matrix = [[f32; 4]; 4];
 
 /// The matrix that changes nothing.
 pub(crate) const IDENTITY: Matrix =

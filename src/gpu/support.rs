@@ -149,7 +149,8 @@ impl Support {
     }
 
     /// The time between two timestamps of a queue family, or `None` if it has no timestamps.
-    pub fn elapsed(&self, queue_family: u32, [start, end]: [u64; 2]) -> Option<Duration> {
+    pub fn elapsed(&self, queue_family: u32, ticks: [u64; 2]) -> Option<Duration> {
+        let [start, end] = ticks;
         let bits = *self.timestamp_bits.get(queue_family as usize).filter(|&&bits| bits > 0)?;
         let ticks = end.wrapping_sub(start) & (u64::MAX >> (64 - bits.min(64)));
         let period = f64::from(self.properties.limits.timestamp_period);

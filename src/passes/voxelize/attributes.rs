@@ -200,7 +200,9 @@ impl Pass for AttributeDesc<'_> {
 /// Fills `ranks`, and returns the word that holds the number of set voxels.
 fn rank(plan: &mut Plan<'_>, bits: &BitVolume, ranks: &BitVolume) -> Result<BufferSlice> {
     let words @ [_, y, layers] = bits.grid().word_dims();
-    let rows = plan.buffer(4 + 4 * u64::from(y) * u64::from(layers))?;
+    // One workgroup sums the rows, within lavapipe's cap on loops.
+    ensure!(y * layers <= 1 << 20, "{} is too large for attributes: use tiles", bits.grid());
+    let rows = plan.buffer(4 + 4 * u64::from(y * layers))?;
     let inputs =
         Inputs::new().image(0, bits.view()).image(1, ranks.view()).storage(2, rows).push(words);
     for (step, groups) in (0u32..).zip([lines(y, layers), lines(1, 1), lines(y, layers)]) {

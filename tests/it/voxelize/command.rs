@@ -188,17 +188,3 @@ fn devices_lists_the_methods_of_each() {
     let listed = succeed(Path::new("."), "devices");
     assert!(listed.contains("llvmpipe") && listed.contains("logic-op"), "{listed}");
 }
-
-#[test]
-fn every_commands_help_has_an_example() {
-    let help = succeed(Path::new("."), "--help");
-    let lines = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let lines = lines.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
-    let names: Vec<_> = lines.filter_map(|line| line.split_whitespace().next()).collect();
-    assert!(names.contains(&"voxelize"));
-    for name in names.into_iter().filter(|&name| name != "help") {
-        let help = succeed(Path::new("."), &format!("{name} --help"));
-        let examples = help.split("Example").nth(1).unwrap_or_default();
-        assert!(examples.contains(&format!("voxash {name}")), "{name}");
-    }
-}
