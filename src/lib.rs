@@ -40,6 +40,8 @@
 mod mode;
 
 mod camera;
+#[cfg(feature = "cli")]
+mod conform;
 mod cut;
 #[cfg(feature = "cli")]
 mod demo;
@@ -85,6 +87,9 @@ pub use voxels::{AttributeVoxels, Field, Volume, Voxels};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
+    pub mod conform {
+        pub use crate::conform::*;
+    }
     pub mod demo {
         pub use crate::demo::*;
     }

@@ -128,6 +128,12 @@ impl Engine {
         self.gpu.as_ref()
     }
 
+    /// Alters every graphics pipeline from now on.
+    #[cfg(feature = "cli")]
+    pub(crate) fn sabotage(&mut self, alter: fn(&mut crate::gpu::Program)) {
+        self.gpu.iter_mut().for_each(|gpu| gpu.voxelizer.sabotage = Some(alter));
+    }
+
     /// The device, for work that the reference cannot do.
     pub(crate) fn require_gpu(&self, what: &str) -> Result<&Gpu> {
         self.gpu().ok_or_else(|| {

@@ -68,7 +68,6 @@ pub struct Support {
     features: Vec<Feature>,
     timestamp_bits: Vec<u32>,
     largest_allocation: u64,
-    overestimation: f32,
 }
 
 impl Support {
@@ -99,12 +98,8 @@ impl Support {
             .iter()
             .any(|e| e.extension_name_as_c_str() == Ok(ash::ext::conservative_rasterization::NAME));
         let mut memory = vk::PhysicalDeviceMaintenance3Properties::default();
-        let mut raster = vk::PhysicalDeviceConservativeRasterizationPropertiesEXT::default();
         let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut memory);
-        if conservative {
-            chain = chain.push_next(&mut raster);
-        }
-        // SAFETY: instance and device have Vulkan 1.1, and the device has each chained structure.
+        // SAFETY: instance and device have Vulkan 1.1, which has the chained structure.
         unsafe { instance.get_physical_device_properties2(physical_device, &mut chain) };
         let offered = |f: &Feature| f.flag(&mut flags).map_or(conservative, |flag| *flag != 0);
         Ok(Self {
@@ -114,7 +109,6 @@ impl Support {
             timestamp_bits: families.iter().map(|family| family.timestamp_valid_bits).collect(),
             // Vulkan guarantees 1 GiB, whatever a driver leaves here.
             largest_allocation: memory.max_memory_allocation_size.max(1 << 30),
-            overestimation: raster.max_extra_primitive_overestimation_size,
         })
     }
 
@@ -173,11 +167,6 @@ impl Support {
     /// The most bytes that one storage buffer descriptor can reach. Every device has 128 MiB.
     pub(crate) fn storage_range(&self) -> u64 {
         u64::from(self.limits().max_storage_buffer_range).max(1 << 27)
-    }
-
-    /// The most pixels by which conservative rasterization can be told to grow a triangle.
-    pub(crate) fn extra_overestimation(&self) -> f32 {
-        self.overestimation
     }
 }
 
@@ -265,7 +254,6 @@ mod tests {
             features: Vec::new(),
             timestamp_bits: vec![36, 0],
             largest_allocation: 0,
-            overestimation: 0.0,
         };
         assert_eq!(support.elapsed(0, [(1 << 36) - 1, 3]), Some(Duration::from_nanos(10)));
         assert_eq!(support.elapsed(1, [0, 3]), None);

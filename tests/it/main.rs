@@ -3,6 +3,7 @@
 
 mod api;
 mod common;
+mod conform;
 mod contract;
 mod effects;
 mod embedding;

@@ -21,16 +21,18 @@ pub struct DeviceArgs {
 impl DeviceArgs {
     /// The engine's options, with `VOXASH_VALIDATE` and `VOXASH_CACHE` applied.
     pub fn builder(&self) -> EngineBuilder {
+        cache_folder().into_iter().fold(self.uncached(), EngineBuilder::cache_folder)
+    }
+
+    /// The same with no pipeline cache.
+    pub fn uncached(&self) -> EngineBuilder {
         let validate =
             var_os("VOXASH_VALIDATE").is_some_and(|value| !value.is_empty() && value != "0");
         let mut builder = Engine::builder().device(self.device.clone()).validation(validate);
         if let Some(mib) = self.memory_limit {
             builder = builder.memory_limit(mib << 20);
         }
-        match cache_folder() {
-            Some(folder) => builder.cache_folder(folder),
-            None => builder,
-        }
+        builder
     }
 
     pub fn engine(&self) -> voxash::Result<Engine> {

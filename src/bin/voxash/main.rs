@@ -1,5 +1,6 @@
 //! The `voxash` command.
 
+mod conform;
 mod demo;
 mod device;
 mod devices;
@@ -46,6 +47,7 @@ enum Command {
     Demo(demo::Args),
     Info(info::Args),
     Devices(devices::Args),
+    Conform(Box<conform::Args>),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  voxash completions bash > ~/.local/share/bash-completion/completions/voxash"
@@ -86,6 +88,7 @@ fn run(command: Command) -> Outcome {
         Command::Demo(args) => demo::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Devices(args) => devices::run(&args),
+        Command::Conform(args) => conform::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "voxash", &mut script);

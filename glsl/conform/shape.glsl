@@ -1,0 +1,13 @@
+// What `Corner` of src/conform/canvas.rs carries from the vertex stage on.
+struct Paint {
+    uint layer;
+    // How many copies a geometry shader emits.
+    uint copies;
+    // What a fragment adds to its pixel, in sixteenths.
+    uint weight;
+    // Whether each copy lies on the last, one heavier, and not in the next cell.
+    uint stacked;
+};
+
+const float PIXEL = 2.0 / 128.0;
+const vec4 NEXT_CELL = vec4(8.0 * PIXEL, 0.0, 0.0, 0.0);
