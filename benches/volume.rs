@@ -17,21 +17,24 @@ use voxash::volume::{
     Listing, Morph, Morphology, Operation, ScalarVolume, Threshold,
 };
 use voxash::{
-    BitVolume, BufferSlice, Grid, Job, JobDesc, Mesh, MeshView, Mode, Pass, RecordOptions, Support,
+    BitVolume, BufferSlice, Grid, JobDesc, Mesh, MeshView, Mode, Pass, RecordOptions, Support,
     Voxelizer, scenes,
 };
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// A device, and the best time of each pass so far. What it makes lasts until the process ends.
+/// How long the passes take turns for the table of ratios.
+const TURNS: Duration = Duration::from_secs(20);
+
+/// A device, and each pass so far with its best time. What it makes lasts until the process ends.
 struct Bench {
     device: ash::Device,
     queue: vk::Queue,
-    commands: vk::CommandBuffer,
+    pool: vk::CommandPool,
     allocator: Allocator,
     voxelizer: Voxelizer,
     criterion: Criterion,
-    best: Vec<(String, Duration)>,
+    passes: Vec<(String, vk::CommandBuffer, Duration)>,
 }
 
 impl Bench {
@@ -54,19 +57,14 @@ impl Bench {
                 .queue_priorities(&[1.0])];
             let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues);
             let device = instance.create_device(physical_device, &info, None)?;
-            let pool = vk::CommandPoolCreateInfo::default()
-                .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER)
-                .queue_family_index(family);
-            let info = vk::CommandBufferAllocateInfo::default()
-                .command_pool(device.create_command_pool(&pool, None)?)
-                .command_buffer_count(1);
+            let pool = vk::CommandPoolCreateInfo::default().queue_family_index(family);
             let criterion = Criterion::default()
                 .sample_size(10)
                 .warm_up_time(Duration::from_millis(100))
                 .measurement_time(Duration::from_millis(600));
             Ok(Box::leak(Box::new(Self {
                 queue: device.get_device_queue(family, 0),
-                commands: device.allocate_command_buffers(&info)?[0],
+                pool: device.create_command_pool(&pool, None)?,
                 voxelizer: Voxelizer::builder(&device, &needs).build()?,
                 allocator: Allocator::new(&AllocatorCreateDesc {
                     instance,
@@ -78,7 +76,7 @@ impl Bench {
                 })?,
                 device,
                 criterion: criterion.configure_from_args(),
-                best: Vec::new(),
+                passes: Vec::new(),
             })))
         }
     }
@@ -114,25 +112,27 @@ impl Bench {
         Ok(view.indices(upload(bytemuck::cast_slice(mesh.triangles()))?, vk::IndexType::UINT32))
     }
 
-    /// Records a pass into the command buffer, and runs it once.
-    fn prepare(&mut self, pass: impl Pass) -> Result<Job> {
+    /// Records a pass into a new command buffer, and runs it once.
+    fn prepare(&mut self, pass: impl Pass) -> Result<vk::CommandBuffer> {
+        let info = vk::CommandBufferAllocateInfo::default().command_pool(self.pool);
         // SAFETY: the pass names only what lives on this device, which is idle between runs, and
         // `main` writes each volume before it is read.
-        let job = unsafe {
-            let job = self.voxelizer.job(&mut self.allocator, pass)?;
-            self.device.begin_command_buffer(self.commands, &Default::default())?;
-            job.record(self.commands, &RecordOptions::new())?;
-            self.device.end_command_buffer(self.commands)?;
-            job
+        let commands = unsafe {
+            let commands = self.device.allocate_command_buffers(&info.command_buffer_count(1))?[0];
+            let job = Box::leak(Box::new(self.voxelizer.job(&mut self.allocator, pass)?));
+            self.device.begin_command_buffer(commands, &Default::default())?;
+            job.record(commands, &RecordOptions::new())?;
+            self.device.end_command_buffer(commands)?;
+            commands
         };
-        submit(&self.device, self.queue, self.commands);
-        Ok(job)
+        submit(&self.device, self.queue, commands);
+        Ok(commands)
     }
 
     fn measure(&mut self, name: &str, pass: impl Pass) -> Result<()> {
-        let (job, mut best) = (self.prepare(pass)?, None::<Duration>);
+        let (commands, mut best) = (self.prepare(pass)?, None::<Duration>);
         let mut run = |_| {
-            let time = submit(&self.device, self.queue, self.commands);
+            let time = submit(&self.device, self.queue, commands);
             best = Some(best.map_or(time, |best| best.min(time)));
             time
         };
@@ -142,10 +142,25 @@ impl Bench {
             bencher.iter_custom(|runs| (0..runs).map(&mut run).sum())
         });
         group.finish();
-        self.best.extend(best.map(|best| (name.into(), best)));
-        // SAFETY: the job's last run has been waited for.
-        unsafe { job.destroy(&self.device, &mut self.allocator) };
+        self.passes.extend(best.map(|best| (name.into(), commands, best)));
         Ok(())
+    }
+
+    /// Prints each best time in copies. The passes first take turns, so that a busy spell of the
+    /// machine does not fall on one of them alone.
+    fn compare(&mut self) {
+        let Some(copy) = self.passes.iter().position(|(name, ..)| name == "copy") else { return };
+        let start = Instant::now();
+        while self.passes.len() > 1 && start.elapsed() < TURNS {
+            for (_, commands, best) in &mut self.passes {
+                *best = submit(&self.device, self.queue, *commands).min(*best);
+            }
+        }
+        println!("\n{:<16} {:>9} {:>7}", "pass", "best ms", "copies");
+        for (name, _, time) in &self.passes {
+            let copies = time.div_duration_f64(self.passes[copy].2);
+            println!("{name:<16} {:>9.2} {copies:>7.1}", time.as_secs_f64() * 1e3);
+        }
     }
 }
 
@@ -179,18 +194,16 @@ fn main() -> Result<()> {
         )
     };
     let (ball, ring, shell, target) = (ball?, ring?, shell?, target?);
-    let _inputs = [
-        bench.prepare(JobDesc::new(Mode::Solid, sphere.clone(), &ball))?,
-        bench.prepare(JobDesc::new(Mode::Solid, torus, &ring))?,
-        bench.prepare(JobDesc::new(Mode::Conservative, sphere.clone(), &shell))?,
-    ];
+    bench.prepare(JobDesc::new(Mode::Solid, sphere.clone(), &ball))?;
+    bench.prepare(JobDesc::new(Mode::Solid, torus, &ring))?;
+    bench.prepare(JobDesc::new(Mode::Conservative, sphere.clone(), &shell))?;
 
     bench.measure("copy", Combine::new(Expression::input(0), &[&ball], &target))?;
     for &operation in Operation::ALL {
         bench.measure(operation.name(), Combine::new(operation, &[&ball, &ring], &target))?;
     }
-    let list = bench.buffer(List::size(1_300_000), &[])?;
-    bench.measure("count", Count::new(&ball, list))?;
+    let (count, list) = (bench.buffer(8, &[])?, bench.buffer(List::size(1_300_000), &[])?);
+    bench.measure("count", Count::new(&ball, count))?;
     bench.measure("density 1", Density::new(&ball, &halves?))?;
     bench.measure("density 3", Density::new(&ball, &eighths?))?;
     for (morphology, radius) in [
@@ -215,15 +228,6 @@ fn main() -> Result<()> {
     bench.measure("threshold", Threshold::new(..0.0, &scalars, &target))?;
 
     bench.criterion.final_summary();
-    if let Some((_, copy)) = bench.best.iter().find(|(name, _)| name == "copy") {
-        println!("\n{:<16} {:>9} {:>7}", "pass", "best ms", "copies");
-        for (name, time) in &bench.best {
-            println!(
-                "{name:<16} {:>9.2} {:>7.1}",
-                time.as_secs_f64() * 1e3,
-                time.div_duration_f64(*copy)
-            );
-        }
-    }
+    bench.compare();
     Ok(())
 }
