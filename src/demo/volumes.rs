@@ -28,17 +28,20 @@ fn solid(engine: &Engine, mesh: &Mesh, grid: &Grid) -> Result<Voxels> {
     engine.voxelize(mesh, grid, VoxelizeOptions::new(Mode::Solid).fill(fill))
 }
 
-/// A ball around the middle of a model, whose radius is a share of the model's.
-fn ball_around(model: &Mesh, share: f64) -> (DVec3, f64, Mesh) {
+/// The centre, the radius and the mesh of the ball that holds a share of a model's corners, grown
+/// by a factor.
+fn ball_around(model: &Mesh, share: f64, factor: f64) -> (DVec3, f64, Mesh) {
     let all = points([model]);
     let center = all.iter().map(|&p| DVec3::from(p)).sum::<DVec3>() / all.len() as f64;
-    let radius = share * all.iter().map(|&p| center.distance(p.into())).fold(0.0, f64::max);
+    let mut distances: Vec<_> = all.iter().map(|&p| center.distance(p.into())).collect();
+    let rank = (share * (all.len() - 1) as f64) as usize;
+    let radius = factor * *distances.select_nth_unstable_by(rank, f64::total_cmp).1;
     (center, radius, scenes::sphere(center.as_vec3().into(), radius as f32, 160))
 }
 
 pub(super) fn csg(engine: &Engine, options: &Options) -> Result<Report> {
     let model = options.model(urchin)?;
-    let (center, _, ball) = ball_around(&model, 0.72);
+    let (center, _, ball) = ball_around(&model, 0.72, 1.0);
     let grid = Grid::fit(&model.bounds().union(&ball.bounds()), 256)?.padded(2)?;
     let solids = [solid(engine, &ball, &grid)?, solid(engine, &model, &grid)?];
     let near_model = engine.morph(&solids[1], Morphology::Dilate, [1; 3])?;
@@ -140,10 +143,10 @@ pub(super) fn level_sets(engine: &Engine, options: &Options) -> Result<Report> {
 pub(super) fn motion_blur(engine: &Engine, options: &Options) -> Result<Report> {
     // The paper's rotor turns five times a second, at 30 frames a second.
     let (body, moving, angle) = match options.mesh {
-        Some(_) => (None, options.model(|| Ok(scenes::knot()))?, TAU / 18.0),
+        Some(_) => (None, options.model(|| Ok(scenes::knot()))?, TAU / 10.0),
         None => helicopter().map(|(body, rotor)| (Some(body), rotor, TAU / 6.0))?,
     };
-    let (voxel, moments) = if body.is_some() { (0.008, 64) } else { (0.025, 12) };
+    let (voxel, moments) = if body.is_some() { (0.008, 64) } else { (0.03, 16) };
     let grid = |bounds| Grid::covering(&bounds, [voxel; 3])?.padded(4);
     let reach = points([&moving]).iter().map(|p| p[0].hypot(p[2])).fold(0.0, f64::max);
     let (low, high) = (moving.bounds().min()[1], moving.bounds().max()[1]);
@@ -157,13 +160,15 @@ pub(super) fn motion_blur(engine: &Engine, options: &Options) -> Result<Report> 
     let ink = |opacity| [0.03, 0.05, 0.1, opacity];
     let medium = match body {
         Some(_) => Look::transfer(&[(0.0, ink(0.0)), (0.7, ink(0.7))])?,
-        None => Look::transfer(&[(0.0, [0.86, 0.36, 0.14, 0.0]), (1.0, [0.86, 0.36, 0.14, 0.7])])?,
+        None => Look::transfer(&[(0.0, [0.86, 0.36, 0.14, 0.0]), (1.0, [0.86, 0.36, 0.14, 0.45])])?,
     };
     let rim = (0..32).map(|i| (TAU * f64::from(i) / 32.0).sin_cos());
     let mut framed = points(body.iter().chain([&moving]));
     framed.extend(rim.map(|(sin, cos)| [reach * sin, high, reach * cos]));
     let (size, aspect) = options.panel(2, 1);
     let (shot, mut panels) = (shot_of(&framed, aspect)?, Vec::new());
+    // Only the body is a surface, with edges to smooth.
+    let shot = shot.samples(if body.is_some() { 2 } else { 1 });
     let spin = Motion::new(moments).turn([0.0, 1.0, 0.0], angle, [0.0; 3]);
     for filter in [Filter::new(), Filter::new().motion(spin)] {
         let blurred = filtered(&moving, swept, filter)?;
@@ -177,14 +182,14 @@ pub(super) fn motion_blur(engine: &Engine, options: &Options) -> Result<Report> 
 pub(super) fn cut_planes(engine: &Engine, options: &Options) -> Result<Report> {
     let gpu = engine.require_gpu("a demo")?;
     let model = options.model(|| Ok(scenes::knot()))?;
-    let (center, radius, ball) = ball_around(&model, 1.22);
-    let grid = Grid::fit(&ball.bounds(), 128)?.padded(8)?;
+    let (center, radius, ball) = ball_around(&model, 1.0, 1.22);
+    let grid = Grid::fit(&ball.bounds(), 144)?.padded(8)?;
     // A dense rind around rings of softer matter.
     let [nx, ny, nz] = grid.dims();
     let value = |index: u32| {
         let voxel = [index % nx, index / nx % ny, index / (nx * ny)].map(|v| f64::from(v) + 0.5);
         let r = center.distance(grid.to_world(voxel).into()) / radius;
-        let step = |at: f64| 0.5 + 0.5 * ((r - at) * 24.0).tanh();
+        let step = |at: f64| 0.5 + 0.5 * ((r - at) * 21.0).tanh();
         ((1.0 - step(1.0)) * (0.2 + 0.05 * (32.0 * r).cos() + 0.48 * step(0.86))) as f32
     };
     let scan = Field::new(&grid, (0..nx * ny * nz).map(value).collect())?;
@@ -203,7 +208,8 @@ pub(super) fn cut_planes(engine: &Engine, options: &Options) -> Result<Report> {
         (0.55, [0.06, 0.5, 0.56, 0.9]),
     ])?;
     let (size, aspect) = options.panel(3, 1);
-    let shot = shot_of(&points([&ball]), aspect)?;
+    // The filters leave no edge that more rays would smooth.
+    let shot = shot_of(&points([&ball]), aspect)?.samples(1);
     let plane = |offset: f64, normal: DVec3| {
         CutPlane::new((center - normal * offset * radius).into(), normal.into())
     };

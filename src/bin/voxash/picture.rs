@@ -53,10 +53,15 @@ pub fn write(path: &Path, picture: &Picture) -> Result<()> {
 }
 
 /// The level of the density whose normals shade a volume: 0, for faces, while voxels are large
-/// enough to tell apart. Smaller ones would make moiré.
+/// enough to tell apart. Smaller ones would make moiré, and the smaller they are, the larger
+/// the cells that hide it.
 pub fn density_level(volume: &Volume, size: [u32; 2]) -> u32 {
     let longest = volume.grid().dims().into_iter().max().unwrap_or(1);
-    if 2 * longest > size[0].min(size[1]).max(256) { 2 } else { 0 }
+    match size[0].min(size[1]).max(256) {
+        pixels if 2 * longest <= pixels => 0,
+        pixels if longest <= 2 * pixels => 2,
+        _ => 3,
+    }
 }
 
 /// Files that get the picture which `render` makes without options, of a volume that comes in slabs.
