@@ -95,6 +95,7 @@ pub mod internal {
     }
     #[cfg(feature = "viewer")]
     pub use crate::engine::effects::Screen;
+    pub use crate::engine::effects::untimed;
 }
 
 /// The manual's samples, compiled and run as tests.

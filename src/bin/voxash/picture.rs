@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use image::codecs::jpeg::JpegEncoder;
 use voxash::effects::{Look, Picture, Shot, Viewpoint};
+use voxash::internal::untimed;
 use voxash::{AttributeVoxels, Axis, Engine, Error, Field, Grid, Result, Volume, Voxels, io};
 
 /// The size of a picture of one volume, unless another is asked for.
@@ -98,7 +99,8 @@ impl<'a> Portraits<'a> {
         let aspect = f64::from(SIZE[0]) / f64::from(SIZE[1]);
         let shot = Shot::framing(&[&volume], Viewpoint::Perspective, self.up, aspect)?;
         let look = Look::suiting(&volume).density_normals(density_level(&volume, SIZE));
-        let picture = self.engine.render(&[(&volume, look)], &shot, SIZE)?;
+        // The command reports the time of its own work.
+        let picture = untimed(self.engine, || self.engine.render(&[(&volume, look)], &shot, SIZE))?;
         self.paths.iter().try_for_each(|path| write(path, &picture))
     }
 }

@@ -157,15 +157,13 @@ impl<'a> Layer<'a> {
 
     /// The map of `effects/march/bricks.comp`, and the base-2 logarithm of a brick's side.
     fn bricks(&self, plan: &mut Plan<'_>, nearest: vk::Sampler) -> Result<(ImageRef, u32)> {
-        let (mark, mut from, least) = match self.source {
-            Source::Bits(it, _) => (shader!("effects/march/bricks.comp.bits"), it.handle(), 2),
-            Source::Scalars(it, _) => {
-                (shader!("effects/march/bricks.comp.scalars"), it.handle(), 3)
-            }
+        let (mark, mut from) = match self.source {
+            Source::Bits(it, _) => (shader!("effects/march/bricks.comp.bits"), it.handle()),
+            Source::Scalars(it, _) => (shader!("effects/march/bricks.comp.scalars"), it.handle()),
         };
         // Beyond a million bricks, the map takes longer to make than it saves.
         let count = self.grid().voxel_count();
-        let shift = (least..5).find(|shift| count >> (3 * shift) <= 1 << 20).unwrap_or(5);
+        let shift = (2..5).find(|shift| count >> (3 * shift) <= 1 << 20).unwrap_or(5);
         let size = self.grid().dims().map(|side| side.div_ceil(1 << shift));
         let desc = ImageDesc::volume(vk::Format::R32_UINT, size);
         let maps = [plan.image(desc)?, plan.image(desc)?];
