@@ -171,7 +171,11 @@ impl Job {
                     let bytes = source(options);
                     device.cmd_update_buffer(commands, slot.buffer(), slot.offset(), &bytes);
                 }
-                if !self.uniforms.is_empty() {
+                // Nothing else keeps the first timestamp before the work: lavapipe would write it
+                // only after a dispatch.
+                if options.timestamps.is_some() {
+                    self.barrier(commands, vk::PipelineStageFlags::ALL_COMMANDS);
+                } else if !self.uniforms.is_empty() {
                     self.barrier(commands, vk::PipelineStageFlags::TRANSFER);
                 }
             }
