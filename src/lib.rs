@@ -39,6 +39,8 @@
 #[macro_use]
 mod mode;
 
+#[cfg(feature = "cli")]
+mod bench;
 mod camera;
 #[cfg(feature = "cli")]
 mod conform;
@@ -87,6 +89,9 @@ pub use voxels::{AttributeVoxels, Field, Volume, Voxels};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
+    pub mod bench {
+        pub use crate::bench::*;
+    }
     pub mod conform {
         pub use crate::conform::*;
     }

@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod api;
+mod bench;
 mod common;
 mod conform;
 mod contract;

@@ -1,5 +1,6 @@
 //! The `voxash` command.
 
+mod bench;
 mod conform;
 mod demo;
 mod device;
@@ -48,6 +49,7 @@ enum Command {
     Info(info::Args),
     Devices(devices::Args),
     Conform(Box<conform::Args>),
+    Bench(Box<bench::Args>),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  voxash completions bash > ~/.local/share/bash-completion/completions/voxash"
@@ -89,6 +91,7 @@ fn run(command: Command) -> Outcome {
         Command::Info(args) => info::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Conform(args) => conform::run(&args),
+        Command::Bench(args) => bench::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "voxash", &mut script);

@@ -19,6 +19,8 @@ pub use shadow_volumes::{Clamping, ShadowVolumes, neighbors};
 pub use slices::{Merge, SliceScene, Slicing};
 pub use target::RenderTarget;
 pub(crate) use view::{CameraBlock, draw_screen};
+#[cfg(feature = "cli")]
+pub(crate) use view::{camera_uniform, draw_mesh, seen_batches};
 
 pub use crate::camera::Camera;
 pub use crate::cut::CutPlane;
