@@ -59,8 +59,9 @@ vec3 albedoOf(Hit hit) {
 // The gradient of the density under a cubic B-spline. Central differences would show the cells.
 vec3 normalOf(Hit hit, vec3 point, vec3 ray) {
     if (DENSITY_LEVEL == 0) return hit.normal;
-    // Half a cell back, where a thin shell's density still falls toward the eye.
-    vec3 at = point * scene.perVoxel / float(1 << DENSITY_LEVEL) - 0.5 * ray - 0.5;
+    // In cells, and at least two voxels: there a thin shell's density still falls toward the eye.
+    float back = DENSITY_LEVEL == 1 ? 1.0 : 0.5;
+    vec3 at = point * scene.perVoxel / float(1 << DENSITY_LEVEL) - back * ray - 0.5;
     vec3 t = fract(at), u = 1.0 - t, sum = vec3(0.0);
     mat3x4 weights = transpose(mat4x3(u * u * u, 4.0 + t * t * (3.0 * t - 6.0),
                                       4.0 + u * u * (3.0 * u - 6.0), t * t * t));

@@ -54,15 +54,22 @@ pub fn write(path: &Path, picture: &Picture) -> Result<()> {
 }
 
 /// The level of the density whose normals shade a volume: 0, for faces, while voxels are large
-/// enough to tell apart. Smaller ones would make moiré, and the smaller they are, the larger
-/// the cells that hide it.
+/// enough to tell apart. Smaller ones would make moiré, which larger cells hide in a solid.
+/// A shell crosses a cell without changing its count, so it needs the smallest.
 pub fn density_level(volume: &Volume, size: [u32; 2]) -> u32 {
     let longest = volume.grid().dims().into_iter().max().unwrap_or(1);
     match size[0].min(size[1]).max(256) {
         pixels if 2 * longest <= pixels => 0,
+        _ if volume.voxels().is_some_and(is_shell) => 1,
         pixels if longest <= 2 * pixels => 2,
         _ => 3,
     }
+}
+
+/// Whether the runs of set voxels along z are short.
+fn is_shell(voxels: &Voxels) -> bool {
+    let starts = |&word: &u32| u64::from((word & !(word << 1)).count_ones());
+    voxels.count() < 6 * voxels.words().iter().map(starts).sum::<u64>()
 }
 
 /// Files that get the picture which `render` makes without options, of a volume that comes in slabs.

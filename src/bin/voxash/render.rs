@@ -181,7 +181,7 @@ fn looks(args: &Args, volume: &Volume) -> Outcome<Vec<Look>> {
     let look = Look::suiting(volume).density_normals(match args.shading {
         Shading::Auto => picture::density_level(volume, args.size),
         Shading::Faces => 0,
-        Shading::Density => picture::density_level(volume, args.size).max(2),
+        Shading::Density => picture::density_level(volume, args.size).max(1),
     });
     let look = args.color.into_iter().fold(look, Look::color);
     let mut levels = args.level.clone();

@@ -26,8 +26,6 @@ struct Crossing {
     /// From 0 at the segment's start to 1 at its end.
     along: f64,
     front: bool,
-    /// The least barycentric coordinate: negative just outside the triangle.
-    inset: f64,
 }
 
 /// The crossings of a segment, and those that miss their triangle by less than `slack`.
@@ -40,7 +38,7 @@ fn crossings(mesh: &Mesh, from: DVec3, to: DVec3, slack: f64) -> Vec<Crossing> {
         let sum = volumes.element_sum();
         let (along, inset) = (a.dot(b.cross(c)) / sum, (volumes / sum).min_element());
         let hit = inset > -slack && (0.0..1.0).contains(&along);
-        hit.then_some(Crossing { along, front: sum < 0.0, inset })
+        hit.then_some(Crossing { along, front: sum < 0.0 })
     };
     mesh.triangles().iter().filter_map(cross).collect()
 }
