@@ -10,15 +10,19 @@ mod slices;
 mod target;
 mod view;
 
+#[cfg(feature = "cli")]
 pub(crate) use depth::depth_value;
 pub use depth::{DepthMaps, RenderDepths};
+#[cfg(feature = "engine")]
 pub(crate) use march::Paint;
 pub use march::{Layer, Look, RayMarch, Shot, Viewpoint};
 pub use particles::StepParticles;
 pub use shadow_volumes::{Clamping, ShadowVolumes, neighbors};
 pub use slices::{Merge, SliceScene, Slicing};
 pub use target::RenderTarget;
-pub(crate) use view::{CameraBlock, draw_screen};
+pub(crate) use view::CameraBlock;
+#[cfg(feature = "cli")]
+pub(crate) use view::draw_screen;
 #[cfg(feature = "cli")]
 pub(crate) use view::{camera_uniform, draw_mesh, seen_batches};
 

@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use crate::gpu::{Attachment, ImageRef, Target};
+use crate::gpu::{Attachment, Target};
 
 /// A 2D image of the caller's to draw into, with `COLOR_ATTACHMENT` usage and one sample.
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +25,8 @@ impl RenderTarget {
         Self { layout, ..self }
     }
 
-    pub(crate) fn of(image: ImageRef) -> Self {
+    #[cfg(feature = "engine")]
+    pub(crate) fn of(image: crate::gpu::ImageRef) -> Self {
         let [width, height, _] = image.desc.size;
         Self::new(image.view, image.desc.format, [width, height]).layout(vk::ImageLayout::GENERAL)
     }

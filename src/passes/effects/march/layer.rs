@@ -10,7 +10,7 @@ use crate::error::ensure;
 use crate::gpu::{Groups, ImageDesc, ImageRef, Inputs, Plan, Shader, shader};
 use crate::ops::check_same_grid;
 use crate::volume::{Density, DensityVolume, ScalarVolume};
-use crate::{AttributeVolume, BitVolume, BufferSlice, Grid, Pass, RecordOptions, Result};
+use crate::{AttributeVolume, BitVolume, Grid, Pass, RecordOptions, Result};
 
 /// A volume on the device, and how [`RayMarch`](super::RayMarch) draws it.
 #[derive(Clone, Debug)]
@@ -33,7 +33,8 @@ pub(crate) enum Paint {
     /// A texel for each voxel.
     Image(ImageRef, Grid),
     /// A word for each set voxel, and an image of the set voxels before each word of the volume.
-    Ranked(BufferSlice, vk::ImageView),
+    #[cfg(feature = "engine")]
+    Ranked(crate::BufferSlice, vk::ImageView),
 }
 
 /// The `Scene` of `effects/march/scene.glsl`.
@@ -129,6 +130,7 @@ impl<'a> Layer<'a> {
                         check_same_grid(volume.grid(), &grid)?;
                         inputs.constant(3, 1u32).sampled(6, image.view, nearest)
                     }
+                    #[cfg(feature = "engine")]
                     Paint::Ranked(colors, ranks) => {
                         inputs.constant(3, 2u32).sampled(5, ranks, nearest).storage(7, colors)
                     }

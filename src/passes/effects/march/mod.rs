@@ -10,6 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
 pub use layer::Layer;
+#[cfg(feature = "engine")]
 pub(crate) use layer::Paint;
 pub use look::Look;
 pub use shot::{Shot, Viewpoint};
