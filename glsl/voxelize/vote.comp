@@ -10,7 +10,7 @@ layout(set = 0, binding = 0, r32ui) uniform uimage3D volume;
 layout(set = 0, binding = 1, r32ui) uniform uimage3D alongX;
 layout(set = 0, binding = 2, r32ui) uniform readonly uimage3D alongY;
 
-layout(push_constant) uniform Pass { ivec2 size; int firstLayer; } pass;
+layout(push_constant) uniform Pass { ivec3 firstWord; ivec2 size; } pass;
 
 void main() {
     ivec2 line = ivec2(gl_GlobalInvocationID.xy);
@@ -22,7 +22,7 @@ void main() {
         uint x = imageLoad(alongX, at).x;
         if (ALONG_Y) {
             parity ^= imageLoad(alongY, at).x;
-            at.z += pass.firstLayer;
+            at += pass.firstWord;
             uint z = imageLoad(volume, at).x, outvoted = (x ^ z) & (parity ^ z);
             if (outvoted != 0u) imageStore(volume, at, uvec4(z ^ outvoted));
         } else {

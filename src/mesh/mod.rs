@@ -6,6 +6,7 @@ mod topology;
 
 use std::array::from_fn;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 pub use material::{Material, Texture, Wrap};
 pub use topology::Topology;
@@ -32,6 +33,7 @@ pub struct Mesh {
     colors: Option<Vec<[u8; 4]>>,
     parts: Vec<Part>,
     bounds: Bounds,
+    topology: OnceLock<Topology>,
 }
 
 impl Mesh {
@@ -60,8 +62,8 @@ impl Mesh {
             from_fn(|a| anchor[a] + local.max()[a]),
         )?;
         let parts = vec![Part::new("", 0..triangles.len(), Material::default())];
-        let (normals, uvs, colors) = (None, None, None);
-        Ok(Self { anchor, positions, triangles, normals, uvs, colors, parts, bounds })
+        let (normals, uvs, colors, topology) = Default::default();
+        Ok(Self { anchor, positions, triangles, normals, uvs, colors, parts, bounds, topology })
     }
 
     /// Adds a normal for each vertex. Where one is zero or not finite, the face's normal is used.

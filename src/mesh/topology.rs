@@ -7,7 +7,7 @@ use crate::Fill;
 
 /// How a mesh's triangles join once vertices at the same position are merged. Triangles that
 /// lose a corner by this are left out.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Topology {
     edges: usize,
     open_edges: usize,
@@ -18,6 +18,8 @@ pub struct Topology {
     wall_edges: usize,
     bodies: usize,
     layout: Layout,
+    /// The corners of the box around the edges that have an odd number of faces, from the anchor.
+    pub(crate) rim: Option<[Vec3; 2]>,
 }
 
 /// How the bodies' boxes lie to each other, at the worst.
@@ -99,8 +101,16 @@ impl Topology {
 }
 
 impl Mesh {
-    /// Finds how the triangles join.
-    pub fn topology(&self) -> Topology {
+    /// How the triangles join. It is found on the first call, and kept.
+    pub fn topology(&self) -> &Topology {
+        // Not `get_or_init`, in which rayon could start another task that waits for this one.
+        self.topology.get().unwrap_or_else(|| {
+            let found = self.find_topology();
+            self.topology.get_or_init(|| found)
+        })
+    }
+
+    fn find_topology(&self) -> Topology {
         let merged = first_at_same_position(&self.positions);
         let faces = self.triangles.iter().map(|t| t.map(|index| merged[index as usize]));
         let faces: Vec<[u32; 3]> = faces.filter(|&[a, b, c]| a != b && b != c && c != a).collect();
@@ -160,6 +170,11 @@ fn count_edges(positions: &[[f32; 3]], faces: &[[u32; 3]]) -> Topology {
         bucket.sort_unstable_by_key(|side| side.upper);
         for edge in bucket.chunk_by(|a, b| a.upper == b.upper) {
             found.edges += 1;
+            if edge.len() % 2 == 1 {
+                let [a, b] = [lower, edge[0].upper as usize].map(|end| Vec3::from(positions[end]));
+                let [min, max] = found.rim.unwrap_or([a; 2]);
+                found.rim = Some([min.min(a).min(b), max.max(a).max(b)]);
+            }
             match edge {
                 [_] => found.open_edges += 1,
                 [a, b] => found.inconsistent_edges += usize::from(a.ascending == b.ascending),
@@ -279,15 +294,18 @@ mod tests {
 
     #[test]
     fn a_hole_is_filled_by_vote() {
-        let open = edited(&cube(0.0, 1.0), |triangles| triangles.truncate(11)).topology();
-        assert_eq!(open.suggested_fill(), (Fill::Vote, "3 open edges".into()));
+        let open = edited(&cube(0.0, 1.0), |triangles| triangles.truncate(11));
+        assert_eq!(open.topology().suggested_fill(), (Fill::Vote, "3 open edges".into()));
     }
 
     #[test]
     fn doubled_faces_and_inner_walls_are_flooded() {
         let reversed = edited(&cube(0.0, 1.0), |all| all.iter_mut().for_each(|t| t.reverse()));
-        let doubled = Mesh::merge(&[cube(0.0, 1.0), reversed]).unwrap().topology();
-        assert_eq!(doubled.suggested_fill(), (Fill::Flood, "18 edges with over two faces".into()));
+        let doubled = Mesh::merge(&[cube(0.0, 1.0), reversed]).unwrap();
+        assert_eq!(
+            doubled.topology().suggested_fill(),
+            (Fill::Flood, "18 edges with over two faces".into())
+        );
         let walled = edited(&cube(0.0, 1.0), |all| all.extend([[0, 1, 7], [0, 7, 6]]));
         assert_eq!(fill_of(&[walled]), Fill::Flood);
     }

@@ -1,6 +1,6 @@
 //! Voxelizing one tile after another on a device.
 
-use super::scene::DeviceScene;
+use super::scene::{DeviceScene, disputed};
 use super::tiling::tiles;
 use super::{VoxelizeOptions, VoxelizeReport};
 use crate::engine::{Gpu, Owned, lock};
@@ -11,6 +11,7 @@ use crate::{
 
 pub(super) struct OnDevice<'a> {
     gpu: &'a Gpu,
+    meshes: &'a [&'a Mesh],
     grid: Grid,
     options: &'a VoxelizeOptions,
     scene: DeviceScene<'a>,
@@ -33,14 +34,14 @@ impl<'a> Spare<'a> {
 impl<'a> OnDevice<'a> {
     pub(super) fn new(
         gpu: &'a Gpu,
-        meshes: &[&Mesh],
+        meshes: &'a [&'a Mesh],
         grid: &Grid,
         options: &'a VoxelizeOptions,
         tile: [u32; 3],
     ) -> Result<Self> {
         let scene = DeviceScene::new(gpu, meshes, grid, options.attribute)?;
         let (floods, report) = Default::default();
-        let mut run = Self { gpu, grid: *grid, options, scene, floods, report };
+        let mut run = Self { gpu, meshes, grid: *grid, options, scene, floods, report };
         for mesh in 0..meshes.len() {
             let spans_tiles = options.fill_of(mesh) == Fill::Flood && tile != grid.dims();
             let solid = spans_tiles.then(|| run.flood_across_tiles(mesh, tile)).transpose()?;
@@ -189,8 +190,13 @@ impl<'a> OnDevice<'a> {
         tile: Region,
         volume: &'v BitVolume,
     ) -> JobDesc<'v> {
-        self.desc(mode, self.scene.views[mesh].clone(), tile, volume)
-            .fill(self.options.fill_of(mesh))
+        let fill = self.options.fill_of(mesh);
+        let desc = self.desc(mode, self.scene.views[mesh].clone(), tile, volume).fill(fill);
+        // Clipping a far triangle may open edges that the mesh has closed.
+        match fill == Fill::Vote && self.scene.largest.is_finite() {
+            true => desc.vote_within(disputed(self.meshes[mesh], &self.grid, tile)),
+            false => desc,
+        }
     }
 
     /// Runs a pass as often as was asked, and keeps its best time.

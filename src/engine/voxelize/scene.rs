@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use ash::vk;
-use glam::Vec3;
+use glam::{UVec3, Vec3};
 use rayon::prelude::*;
 
 use crate::engine::{DeviceMesh, Gpu, Owned};
 use crate::gpu::{Buffer, Image, ImageDesc};
-use crate::{Attribute, Grid, Material, Mesh, MeshView, Result, Texture, Wrap};
+use crate::{Attribute, Grid, Material, Mesh, MeshView, Region, Result, Texture, Wrap};
 
 /// The columns that one submission may visit: a fraction of a second on a slow GPU.
 const MOST_WORK: f64 = (1u32 << 28) as f64;
@@ -137,6 +137,20 @@ impl<'a> DeviceScene<'a> {
         self.images.push((key, image));
         Ok(view)
     }
+}
+
+/// The voxels of a tile in which a vote can differ from the parity along z.
+///
+/// Parities along x and z differ only where the path between their rays goes round an open edge, so
+/// only level with such an edge in y, and beyond it in x and z. Likewise for y and z; and a vote needs
+/// both.
+pub(super) fn disputed(mesh: &Mesh, grid: &Grid, tile: Region) -> Region {
+    let Some(rim) = mesh.topology().rim else { return Region::new([0; 3], [0; 3]) };
+    let (origin, scale) = grid.origin_and_scale(mesh.anchor());
+    let offset = UVec3::from(tile.offset()).as_vec3();
+    let [low, high] = rim.map(|p| (p - Vec3::from(origin)) * Vec3::from(scale) - offset);
+    let (first, end) = ((low - 1.0).as_uvec3(), (high + 2.0).as_uvec3().with_z(u32::MAX));
+    Region::new(first.into(), (end - first).into())
 }
 
 /// The most voxels that a triangle spans, and runs of triangles that each suit one submission.

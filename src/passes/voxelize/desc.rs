@@ -1,7 +1,7 @@
 //! The description of a voxelization.
 
 use super::{BitImage, VertexStage};
-use crate::{BufferSlice, Fill, Grid, MeshView, Method, Mode};
+use crate::{BufferSlice, Fill, Grid, MeshView, Method, Mode, Region};
 
 named_enum! {
     /// How a graphics method finds the columns that a triangle may set.
@@ -49,6 +49,7 @@ pub struct JobDesc<'a> {
     pub(super) raster_only: bool,
     pub(super) static_scene: bool,
     pub(super) vertex_stage: Option<VertexStage>,
+    pub(super) vote_within: Option<Region>,
     pub(super) flood_rounds: u32,
     pub(super) flood_status: Option<BufferSlice>,
     pub(super) resume_flood: bool,
@@ -86,6 +87,7 @@ impl<'a> JobDesc<'a> {
             raster_only: false,
             static_scene: false,
             vertex_stage: None,
+            vote_within: None,
             flood_rounds: 16,
             flood_status: None,
             resume_flood: false,
@@ -160,6 +162,12 @@ impl<'a> JobDesc<'a> {
     /// Feeds a graphics method from the caller's vertex shader.
     pub fn vertex_stage(self, stage: VertexStage) -> Self {
         Self { vertex_stage: Some(stage), ..self }
+    }
+
+    /// Lets a vote keep the parity along z outside these voxels of the target. That changes no bit
+    /// if they take in the box around the mesh's open edges, and all that is above it along z.
+    pub fn vote_within(self, region: Region) -> Self {
+        Self { vote_within: Some(region), ..self }
     }
 
     /// The most rounds that a flood takes: 16 by default, and from 1 to 1024. A round sweeps there and

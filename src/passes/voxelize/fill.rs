@@ -6,7 +6,7 @@ use ash::vk;
 use super::compute::{self, Pen};
 use super::scene::{Scene, Sink, Test};
 use crate::gpu::{Groups, ImageDesc, ImageRef, Inputs, Plan, shader};
-use crate::{Axis, BitVolume, Result};
+use crate::{Axis, BitVolume, Region, Result};
 
 /// Scratch up to this size is not worth cutting into bands.
 const SMALL_SCRATCH: u64 = 16 << 20;
@@ -54,14 +54,18 @@ pub(super) fn winding(plan: &mut Plan<'_>, scene: &Scene<'_>, volume: &BitVolume
 /// Outvotes the parity along z, which `volume` holds, where those along x and y both differ from it.
 /// They are found in bands of layers, which together take half the volume's memory.
 pub(super) fn vote(plan: &mut Plan<'_>, scene: &Scene<'_>, volume: &BitVolume) -> Result<()> {
-    let grid = scene.grid();
+    let whole = scene.grid().region();
+    let Some(region) = scene.desc.vote_within.map_or(Some(whole), |it| in_words(it, whole)) else {
+        return Ok(());
+    };
+    let grid = scene.grid().cropped(&region)?;
     let [x, y, layers] = grid.word_dims();
     let bands = (grid.word_count() * 8).div_ceil(SMALL_SCRATCH).min(4) as u32;
     let desc = ImageDesc::volume(vk::Format::R32_UINT, [x, y, layers.div_ceil(bands)]);
     let (along_x, along_y) = (plan.image(desc)?, plan.image(desc)?);
     let inputs =
         Inputs::new().image(0, volume.view()).image(1, along_x.view).image(2, along_y.view);
-    for band in grid.region().split(Axis::Z, 32 * desc.size[2]) {
+    for band in region.split(Axis::Z, 32 * desc.size[2]) {
         for (axis, image) in [(Axis::X, along_x), (Axis::Y, along_y)] {
             plan.clear(image, 0);
             let pen = Pen {
@@ -72,12 +76,25 @@ pub(super) fn vote(plan: &mut Plan<'_>, scene: &Scene<'_>, volume: &BitVolume) -
             compute::draw(plan, scene, &scene.works, pen)?;
         }
         for (is_along_y, across) in [(false, y), (true, x)] {
-            let inputs = inputs.clone().constant(0, is_along_y).push([x, y, band.offset()[2] / 32]);
+            let [left, front, bottom] = band.offset();
+            let inputs = inputs.clone().constant(0, is_along_y);
+            let inputs = inputs.push([left, front, bottom / 32, 0, x, y]);
             let groups = lines(across, band.dims()[2].div_ceil(32));
             plan.dispatch(shader!("voxelize/vote.comp"), &inputs, groups)?;
         }
     }
     Ok(())
+}
+
+/// The words of `whole` that a region touches.
+fn in_words(region: Region, whole: Region) -> Option<Region> {
+    let (mut first, dims) = (region.offset(), whole.dims());
+    let end = |a: usize| first[a].saturating_add(region.dims()[a]).min(dims[a]);
+    let mut end: [u32; 3] = std::array::from_fn(end);
+    (0..3).all(|a| first[a] < end[a]).then(|| {
+        (first[2], end[2]) = (first[2] / 32 * 32, end[2].next_multiple_of(32).min(dims[2]));
+        Region::new(first, std::array::from_fn(|a| end[a] - first[a]))
+    })
 }
 
 /// Clears the volume, and makes an empty image with a bit for each of its words.

@@ -52,6 +52,20 @@ fn a_vote_closes_a_hole_that_parity_streaks_from() {
 }
 
 #[test]
+fn a_vote_that_looks_only_near_the_holes_misses_nothing() {
+    let (ball, grid) =
+        (scenes::sphere([20.0, 20.0, 50.0], 19.0, 12), Grid::unit([40, 40, 99]).unwrap());
+    let mut outvoted = 0;
+    for gone in (0..ball.triangles().len()).step_by(11) {
+        let kept = ball.triangles().iter().enumerate().filter(|(at, _)| at.abs_diff(gone) > 1);
+        let open = rewired(&ball, kept.map(|(_, &triangle)| triangle));
+        let parity = the_reference().voxelize(&open, &grid, Mode::Solid).unwrap();
+        outvoted += u32::from(solid(&open, &grid, Fill::Vote) != parity);
+    }
+    assert!(outvoted > 5);
+}
+
+#[test]
 fn a_flood_fills_doubled_faces_and_passes_over_inner_walls() {
     let doubled = Mesh::merge([&cube(2.0, 8.0), &inside_out(&cube(2.0, 8.0))]).unwrap();
     assert_eq!(solid(&doubled, &grid(), Fill::Parity).count(), 0);

@@ -7,10 +7,11 @@ use voxash::{
 use super::{methods, the_reference};
 use crate::common::{Checked, Driver, assert_same};
 
-/// Two bodies that overlap, fitted so that faces lie on the grid's upper bounds.
+/// Two bodies that overlap and a loose flap, fitted so that faces lie on the grid's upper bounds.
 fn scene() -> (Mesh, Grid) {
     let (ball, block) = (scenes::sphere([0.4; 3], 0.4, 10), scenes::cuboid([0.5; 3], [1.0; 3]));
-    let mesh = Mesh::merge([&ball, &block]).unwrap();
+    let flap = crate::contract::triangle([[0.3, 0.5, 0.5], [0.6, 0.3, 0.45], [0.6, 0.7, 0.6]]);
+    let mesh = Mesh::merge([&ball, &block, &flap]).unwrap();
     let grid = Grid::fit(&mesh.bounds(), 75).unwrap();
     (mesh, grid)
 }
