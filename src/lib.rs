@@ -108,6 +108,10 @@ pub mod internal {
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}
+    #[doc = include_str!("../docs/embedding.md")]
+    mod embedding {}
+    #[doc = include_str!("../docs/rendering.md")]
+    mod rendering {}
     #[doc = include_str!("../docs/volumes.md")]
     mod volumes {}
 }

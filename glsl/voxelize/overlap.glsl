@@ -20,7 +20,11 @@ layout(constant_id = 0) const uint TEST = CONSERVATIVE;
 // A narrow triangle spans at most 2^11 voxels: its edges fit in 32 bits, and floats give its plane
 // to within 2^31. A wide one spans up to 2^18, where floats give edges to within 2^31 and the plane
 // to within 2^63.
+#ifdef VARIANT_TEXELS
+const bool WIDE = false;
+#else
 layout(constant_id = 1) const bool WIDE = false;
+#endif
 const int NARROW_EXTENT = 2048;
 
 // A tiny triangle passes isTiny(): floats hold its edges exactly, and 32 bits its plane.

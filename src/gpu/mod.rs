@@ -7,6 +7,7 @@ mod job;
 mod options;
 mod pipeline;
 mod plan;
+mod prune;
 mod shader;
 mod specialize;
 mod support;

@@ -2,6 +2,7 @@
 
 use ash::vk::{self, Handle};
 
+use super::prune::prune;
 use super::shader::PUSH_BYTES;
 use super::specialize::specialize;
 use super::{Shader, Voxelizer};
@@ -140,7 +141,7 @@ fn with_stages(
     create: impl FnOnce(&[vk::PipelineShaderStageCreateInfo<'_>]) -> Pipelines,
 ) -> Result<u64> {
     let device = &voxelizer.device;
-    let is_swiftshader = voxelizer.requirements().support().name().contains("SwiftShader");
+    let is_cpu = voxelizer.requirements().support().is_cpu();
     let entry = |(slot, &(constant_id, _))| vk::SpecializationMapEntry {
         constant_id,
         offset: slot as u32 * 4,
@@ -152,8 +153,8 @@ fn with_stages(
     let mut stages = Vec::new();
     let modules = program.stages.iter().try_for_each(|(stage, shader)| {
         let mut words = shader.words();
-        if is_swiftshader && matches!(shader, Shader::Builtin(..)) {
-            words = specialize(&words, &program.constants);
+        if is_cpu && matches!(shader, Shader::Builtin(..)) {
+            words = prune(&specialize(&words, &program.constants));
         }
         let info = vk::ShaderModuleCreateInfo::default().code(&words);
         // SAFETY: our SPIR-V is valid, and whoever supplied other SPIR-V vouched for it.

@@ -1,8 +1,11 @@
 //! A workaround for SwiftShader, which optimizes a shader before it applies specialization
 //! constants, and then takes time exponential in the number of branches within a loop. Turning the
-//! constants into plain ones first lets it drop the branches that they decide.
+//! constants into plain ones first lets it, and [`prune`](super::prune), drop the branches that they
+//! decide.
 
 use std::collections::HashMap;
+
+use super::prune::instructions;
 
 const TYPE_BOOL: u32 = 20;
 const TYPE_INT: u32 = 21;
@@ -18,14 +21,11 @@ const SPEC_ID: u32 = 1;
 
 /// Our own SPIR-V, with these values or the defaults in place of its specialization constants.
 pub(super) fn specialize(spirv: &[u32], constants: &[(u32, u32)]) -> Vec<u32> {
-    let (header, mut rest) = spirv.split_at(5);
-    let mut out = header.to_vec();
+    let mut out = spirv[..5].to_vec();
     // Whether each scalar type is `bool`, and the value of each constant.
     let (mut types, mut values) = (HashMap::new(), HashMap::new());
-    while let Some(&first) = rest.first() {
-        let instruction;
-        (instruction, rest) = rest.split_at((first >> 16) as usize);
-        let (kind, id, default) = match (first & 0xffff, &instruction[1..]) {
+    for (opcode, instruction) in instructions(spirv) {
+        let (kind, id, default) = match (opcode, &instruction[1..]) {
             (DECORATE, &[id, SPEC_ID, number]) => {
                 values.extend(constants.iter().find(|it| it.0 == number).map(|it| (id, it.1)));
                 continue;

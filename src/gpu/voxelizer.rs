@@ -11,7 +11,8 @@ use crate::Result;
 
 /// Makes [`Job`]s, and keeps the pipelines that they share. One is enough for a device.
 ///
-/// A pipeline is compiled when the first job that needs it is made. Any thread may make jobs.
+/// A pipeline is compiled when the first job that needs it is made, on threads of its own if that
+/// job needs several. Any thread may make jobs.
 pub struct Voxelizer {
     pub(super) device: Arc<ash::Device>,
     pub(super) pipeline_cache: vk::PipelineCache,
@@ -74,7 +75,8 @@ impl Voxelizer {
     ///   size and the usage that the pass documents.
     pub unsafe fn job(&self, allocator: &mut dyn Allocator, pass: impl Pass) -> Result<Job> {
         let mut job = Job::new(Arc::clone(&self.device), pass.name());
-        match pass.plan(&mut Plan::new(self, allocator, &mut job)) {
+        let mut plan = Plan::new(self, allocator, &mut job);
+        match pass.plan(&mut plan).and_then(|()| plan.compile()) {
             Ok(()) => Ok(job),
             Err(error) => {
                 // SAFETY: the job was never recorded.
@@ -103,6 +105,11 @@ impl Voxelizer {
         address: [vk::SamplerAddressMode; 3],
     ) -> Result<vk::Sampler> {
         self.object(Recipe::Sampler(filter, address))
+    }
+
+    /// Whether an object has been made already.
+    pub(super) fn has(&self, recipe: &Recipe) -> bool {
+        self.objects.lock().unwrap_or_else(PoisonError::into_inner).contains_key(recipe)
     }
 
     /// The object that `recipe` describes, made on first use.

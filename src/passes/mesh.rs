@@ -171,7 +171,7 @@ impl MeshView {
             let inputs = inputs.constant(100, index_size as u32).constant(101, unaligned);
             let reach = 4 * u64::from(plan.support().limits().max_texel_buffer_elements);
             let fits = positions.size().max(indices.size()) <= reach;
-            let texels = (self.texel_buffers && fits).then_some([positions, indices]);
+            let texels = (self.texel_buffers && fits && !unaligned).then_some([positions, indices]);
             Ok(Batch { inputs, triangles, texels })
         };
         range.clone().step_by(most as usize).map(batch).collect()

@@ -4,7 +4,11 @@
 #define VOXASH_FETCH_GLSL
 
 layout(constant_id = 100) const uint VOXASH_INDEX_SIZE = 4u; // In bytes; 0 without indices.
+#ifdef VOXASH_TEXELS
+const bool VOXASH_UNALIGNED = false;
+#else
 layout(constant_id = 101) const bool VOXASH_UNALIGNED = false;
+#endif
 
 layout(set = 0, binding = 0, std140) uniform VoxashMesh {
     mat4 model;

@@ -3,6 +3,7 @@
 use ash::vk::{self, DescriptorType as Kind};
 
 use super::Plan;
+use super::compile::Pipeline;
 use crate::error::ensure;
 use crate::gpu::job::Part;
 use crate::gpu::pipeline::Recipe;
@@ -28,7 +29,7 @@ impl Bound {
     /// # Safety
     ///
     /// - It is called from a command of the plan that made it.
-    pub(super) unsafe fn record(&self, r: &Recorder<'_>, pipeline: vk::Pipeline) {
+    pub(super) unsafe fn record(&self, r: &Recorder<'_>, pipeline: &Pipeline) {
         let point = match self.stages {
             vk::ShaderStageFlags::COMPUTE => vk::PipelineBindPoint::COMPUTE,
             _ => vk::PipelineBindPoint::GRAPHICS,
@@ -37,7 +38,7 @@ impl Bound {
         // SAFETY: the set and the push constants were made for this layout, and the recording's
         // caller vouches for set 1.
         unsafe {
-            device.cmd_bind_pipeline(commands, point, pipeline);
+            device.cmd_bind_pipeline(commands, point, pipeline.handle());
             device.cmd_bind_descriptor_sets(commands, point, layout, 0, &[self.set], &[]);
             if let Some((set, offsets)) = r.options.vertex_set.filter(|_| self.has_vertex_set) {
                 device.cmd_bind_descriptor_sets(commands, point, layout, 1, &[set], offsets);

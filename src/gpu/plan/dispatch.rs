@@ -64,10 +64,10 @@ impl Plan<'_> {
             constants: inputs.constants.clone(),
             state: State::default(),
         };
-        let pipeline = self.voxelizer.object(Recipe::Compute(bound.layout, program))?;
+        let pipeline = self.pipeline(Recipe::Compute(bound.layout, program));
         // SAFETY: as for every command of a plan; shaders keep indirect counts within the limits.
         self.command(stages, move |r| unsafe {
-            bound.record(r, pipeline);
+            bound.record(r, &pipeline);
             match groups {
                 Groups::Direct([x, y, z]) => r.device.cmd_dispatch(r.commands, x, y, z),
                 Groups::Indirect(at) => {

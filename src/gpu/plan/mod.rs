@@ -5,11 +5,13 @@
 //! written in safe code. All that a plan makes belongs to the job at once, which is why an error
 //! half way leaks nothing. A barrier separates each command from the one before it.
 
+mod compile;
 mod descriptors;
 mod dispatch;
 mod render;
 mod transfer;
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use ash::vk;
@@ -19,6 +21,7 @@ pub(crate) use dispatch::Groups;
 pub(crate) use render::{Attachment, Count, Draw, Target};
 
 use super::job::{Part, Step};
+use super::pipeline::Recipe;
 use super::{
     Allocator, Binding, Buffer, BufferSlice, Feature, Image, ImageDesc, ImageRef, Job, Location,
     RecordOptions, Recorder, Support, Voxelizer,
@@ -37,6 +40,8 @@ pub struct Plan<'a> {
     arena: Option<BufferSlice>,
     /// The newest descriptor pool, and the sets that it has left.
     pool: (vk::DescriptorPool, u32),
+    /// The pipelines that its commands bind, which are compiled when it is finished.
+    pipelines: HashMap<Recipe, compile::Pipeline>,
     needs_barrier: bool,
     /// Whether a recording leaves out the commands being added.
     skip: fn(&RecordOptions<'_>) -> bool,
@@ -48,8 +53,17 @@ impl<'a> Plan<'a> {
         allocator: &'a mut dyn Allocator,
         job: &'a mut Job,
     ) -> Self {
-        let pool = (vk::DescriptorPool::null(), 0);
-        Self { voxelizer, allocator, job, arena: None, pool, needs_barrier: false, skip: |_| false }
+        let (pool, pipelines) = Default::default();
+        Self {
+            voxelizer,
+            allocator,
+            job,
+            arena: None,
+            pool,
+            pipelines,
+            needs_barrier: false,
+            skip: |_| false,
+        }
     }
 
     pub(crate) fn support(&self) -> &'a Support {

@@ -3,6 +3,7 @@
 use ash::vk::{self, PipelineStageFlags as Stage, ShaderStageFlags};
 
 use super::Plan;
+use super::compile::Pipeline;
 use super::descriptors::Bound;
 use crate::gpu::job::Part;
 use crate::gpu::pipeline::Recipe;
@@ -109,7 +110,7 @@ impl Draw {
 
 struct Prepared {
     bound: Bound,
-    pipeline: vk::Pipeline,
+    pipeline: Pipeline,
     viewport: vk::Viewport,
     scissor: vk::Rect2D,
     count: Count,
@@ -222,7 +223,7 @@ impl Plan<'_> {
             sabotage(&mut program);
         }
         let (layout, colors) = (bound.layout, target.colors.len());
-        let pipeline = self.voxelizer.object(Recipe::Graphics { layout, pass, colors, program })?;
+        let pipeline = self.pipeline(Recipe::Graphics { layout, pass, colors, program });
         let [width, height] = draw.viewport.unwrap_or(target.size).map(|side| side as f32);
         let viewport = vk::Viewport::default().width(width).height(height).max_depth(1.0);
         let precision = match self.has(&[Feature::PreciseOcclusion]) {
@@ -244,7 +245,7 @@ impl Prepared {
     unsafe fn record(&self, r: &Recorder<'_>) {
         // SAFETY: all the state that the pipeline needs is set before the draw.
         unsafe {
-            self.bound.record(r, self.pipeline);
+            self.bound.record(r, &self.pipeline);
             r.device.cmd_set_viewport(r.commands, 0, &[self.viewport]);
             r.device.cmd_set_scissor(r.commands, 0, &[self.scissor]);
             if let Some((pool, query, precision)) = self.query {

@@ -23,6 +23,14 @@ const TINY_SIDE: u32 = 25;
 /// The last class has 2^21 invocations for each triangle: the most that fit in a row of groups.
 const MOST_CLASSES: u32 = 10;
 
+const SMALL: [Shader; 2] =
+    [shader!("voxelize/small.comp.bits"), shader!("voxelize/small.comp.attributes")];
+const LARGE: [Shader; 2] =
+    [shader!("voxelize/large.comp.bits"), shader!("voxelize/large.comp.attributes")];
+/// Both again, for narrow triangles that are read as texels.
+const TEXELS: [Shader; 2] =
+    [shader!("voxelize/small.comp.texels"), shader!("voxelize/large.comp.texels")];
+
 /// What to test, and where the result goes.
 #[derive(Clone, Copy)]
 pub(super) struct Pen {
@@ -64,50 +72,38 @@ pub(super) fn draw(plan: &mut Plan<'_>, scene: &Scene<'_>, works: &[Work], pen: 
     for work in works {
         let push = constants(plan, scene, work, pen);
         let lists = scene.lists(plan, HEADERS + 4 * u64::from(push.lists * push.capacity))?;
-        let (inputs, [small, large]) = bind_mesh(plan, work, pen.test)?;
-        let inputs = inputs.constant(2, pen.sink as u32).constant(3, pen.axis as u32);
-        let inputs = inputs.constant(9, peek).image(3, pen.volume).storage(4, lists);
-        let inputs = inputs.image(5, pen.summary.unwrap_or(pen.volume));
+        let inputs = work.inputs(pen.test, false).constant(2, pen.sink as u32);
+        let inputs = inputs.constant(3, pen.axis as u32).constant(9, peek).image(3, pen.volume);
+        let inputs = inputs.storage(4, lists).image(5, pen.summary.unwrap_or(pen.volume));
         let inputs = inputs.storage(6, pen.counters.unwrap_or(lists)).push(push);
+        let wide = (inputs.clone().constant(1, true), work.variant(LARGE));
+        let (narrow, [small, large]) = match work.texels {
+            // Lavapipe reads a storage buffer lane by lane, but gathers texels.
+            Some([positions, indices]) if plan.support().is_cpu() && !work.attributes => {
+                (inputs.bind(1, plan.texels(positions)?).bind(2, plan.texels(indices)?), TEXELS)
+            }
+            _ => (inputs, [SMALL, LARGE].map(|variants| work.variant(variants))),
+        };
         if push.lists > 0 {
             plan.fill(lists.part(0, HEADERS), 0);
         }
         let groups = work.triangles.div_ceil(GROUP_SIZE);
         let across = (groups / 256).clamp(1, 16);
         let groups = Groups::dealt(across, groups.div_ceil(across));
-        plan.dispatch(small, &inputs.clone().constant(4, push.lists > 0), groups)?;
+        plan.dispatch(small, &narrow.clone().constant(4, push.lists > 0), groups)?;
         if push.lists > 0 {
             let sizes = Inputs::new().storage(4, lists).push(push);
             plan.dispatch(shader!("voxelize/sizes.comp"), &sizes, Groups::Direct([1; 3]))?;
         }
+        let widths = [(narrow, large), wide];
         for list in 0..push.lists {
-            let inputs =
-                inputs.clone().constant(1, list >= push.classes).push(Push { list, ..push });
+            let (inputs, shader) = widths[(list / push.classes) as usize].clone();
             let groups = Groups::Indirect(lists.part(16 * u64::from(list), 12));
-            plan.dispatch(large.clone(), &inputs, groups)?;
+            plan.dispatch(shader, &inputs.push(Push { list, ..push }), groups)?;
         }
         plan.split();
     }
     Ok(())
-}
-
-/// A batch's inputs, and the variants of `small.comp` and `large.comp` that read them.
-fn bind_mesh(plan: &mut Plan<'_>, work: &Work, test: Test) -> Result<(Inputs, [Shader; 2])> {
-    let inputs = work.inputs(test, false);
-    Ok(match work.texels.filter(|_| plan.support().is_cpu()) {
-        _ if work.attributes => (
-            inputs,
-            [shader!("voxelize/small.comp.attributes"), shader!("voxelize/large.comp.attributes")],
-        ),
-        // Lavapipe reads a storage buffer lane by lane, but gathers texels.
-        Some([positions, indices]) => (
-            inputs.bind(1, plan.texels(positions)?).bind(2, plan.texels(indices)?),
-            [shader!("voxelize/small.comp.texels"), shader!("voxelize/large.comp.texels")],
-        ),
-        None => {
-            (inputs, [shader!("voxelize/small.comp.bits"), shader!("voxelize/large.comp.bits")])
-        }
-    })
 }
 
 /// Lists only the sizes that a triangle can have in this window.

@@ -33,8 +33,11 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
 fn compile(compiler: &Compiler, glsl: &Path, unit: &Unit) -> Result<usize, Box<dyn Error>> {
     let mut options = CompileOptions::new()?;
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
-    // Drivers optimize anyway, and inlining here would multiply the package's size.
-    options.set_optimization_level(shaderc::OptimizationLevel::Zero);
+    // Drivers optimize anyway, and inlining here would multiply the package's size. But a plain run
+    // on lavapipe would spend a third of its time compiling the `texels` variants.
+    if unit.define.as_deref() == Some("VARIANT_TEXELS") {
+        options.set_optimization_level(shaderc::OptimizationLevel::Performance);
+    }
     options.set_warnings_as_errors();
     if let Some(define) = &unit.define {
         options.add_macro_definition(define, None);
@@ -65,19 +68,24 @@ fn retag(spirv: &[u32], tag: &str) -> Vec<u32> {
     const SOURCE_EXTENSION: u32 = 4;
     const NAME: u32 = 5;
     const MEMBER_NAME: u32 = 6;
+    const DECORATE: u32 = 71;
+    const MEMBER_DECORATE: u32 = 72;
+    const TYPE_VOID: u32 = 19;
     let (header, mut rest) = spirv.split_at(5);
-    let mut out = header.to_vec();
+    let (mut out, mut is_tagged) = (header.to_vec(), false);
     while let Some(&first) = rest.first() {
         let instruction;
         (instruction, rest) = rest.split_at((first >> 16) as usize);
         match first & 0xffff {
-            SOURCE => {
+            // Debug instructions come just before the decorations, and those before the types.
+            DECORATE | MEMBER_DECORATE | TYPE_VOID if !std::mem::replace(&mut is_tagged, true) => {
                 let mut text = tag.as_bytes().to_vec();
                 text.resize(text.len() / 4 * 4 + 4, 0);
                 out.push((text.len() as u32 / 4 + 1) << 16 | SOURCE_EXTENSION);
                 out.extend(text.chunks(4).map(|b| u32::from_le_bytes([b[0], b[1], b[2], b[3]])));
+                out.extend(instruction);
             }
-            SOURCE_EXTENSION | NAME | MEMBER_NAME => {}
+            SOURCE | SOURCE_EXTENSION | NAME | MEMBER_NAME => {}
             _ => out.extend(instruction),
         }
     }
