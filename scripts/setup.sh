@@ -51,7 +51,7 @@ need_python() {
     local probe='import importlib.util, sys; sys.exit(not all(map(importlib.util.find_spec, sys.argv[1:])))'
     local folder=${XDG_CACHE_HOME:-$HOME/.cache}/voxash/python
     for python in python3 "$folder/bin/python"; do
-        if "$python" -c "$probe" "${@%=*}" 2>/dev/null; then return; fi
+        if "$python" -c "$probe" "${@%%=*}" 2>/dev/null; then return; fi
     done
     need python3 python3-venv
     echo "voxash: installing ${*#*=} in $folder" >&2

@@ -99,6 +99,7 @@ impl Region {
     }
 
     /// The first voxel, counted from that of a region around this one.
+    #[cfg(feature = "engine")]
     pub(crate) fn offset_within(&self, outer: Self) -> [u32; 3] {
         from_fn(|a| self.offset[a] - outer.offset[a])
     }

@@ -42,6 +42,7 @@ impl Drop for Device {
 /// The fields are dropped in order.
 pub(crate) struct Gpu {
     pub info: DeviceInfo,
+    #[cfg(feature = "cli")]
     pub physical_device: vk::PhysicalDevice,
     pub queue: Mutex<vk::Queue>,
     pub(super) timings: Mutex<Timings>,
@@ -101,6 +102,7 @@ impl Gpu {
         Ok(Self {
             memory_limit: options.memory_limit.unwrap_or(u64::MAX).min(info.heap_size / 4 * 3),
             info,
+            #[cfg(feature = "cli")]
             physical_device,
             queue: Mutex::new(queue),
             timings: Mutex::default(),

@@ -134,6 +134,7 @@ impl ImageRef {
     }
 
     /// The copy between all of one level and a tightly packed buffer.
+    #[cfg(feature = "engine")]
     pub(crate) fn whole(&self, level: u32) -> vk::BufferImageCopy {
         vk::BufferImageCopy::default()
             .image_subresource(self.level(level))

@@ -80,6 +80,7 @@ impl Expression {
         &self.steps
     }
 
+    #[cfg(feature = "engine")]
     pub(crate) fn results(&self) -> usize {
         self.results
     }

@@ -127,7 +127,7 @@ impl MeshView {
             };
             let (positions, position_offset) = aligned(positions);
             let (indices, index_offset) = aligned(indices);
-            let unaligned = (position_offset | self.stride) % 4 != 0
+            let unaligned = !(position_offset | self.stride).is_multiple_of(4)
                 || u64::from(index_offset) % index_size.max(1) != 0;
             let (origin, scale) = space.origin_and_scale(self.anchor);
             let fixed = Uniform {
@@ -213,11 +213,6 @@ pub(crate) struct Space {
 impl Space {
     /// World space, for passes that have no grid.
     pub(crate) const WORLD: Self = Self { grid: None, tile: Region::new([0; 3], [0; 3]) };
-
-    /// The space of a whole grid.
-    pub(crate) fn of(grid: &Grid) -> Self {
-        Self::tile(grid, grid.region())
-    }
 
     /// The space of a grid, of which only a tile is written.
     pub(crate) fn tile(grid: &Grid, tile: Region) -> Self {

@@ -3,7 +3,6 @@
 //! It shares no code and no method with the shaders. They solve inequalities for spans; this tests
 //! boxes and single voxels, in 128-bit integers.
 
-#[cfg(feature = "engine")]
 mod attributes;
 mod clip;
 mod field;
@@ -14,7 +13,6 @@ mod volume;
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-#[cfg(feature = "engine")]
 pub(crate) use attributes::attributes;
 pub use field::voxelize_field;
 #[cfg(feature = "engine")]
@@ -22,8 +20,8 @@ pub(crate) use field::{field_tile, posed};
 use snap::Snapped;
 pub use volume::{combine, density, embed, morph, normals, octree, threshold};
 
-use crate::error::zeroed;
-use crate::{Fill, Grid, Mesh, Mode, Region, Result, Voxels};
+use crate::error::{ensure, zeroed};
+use crate::{Attribute, AttributeVoxels, Fill, Grid, Mesh, Mode, Region, Result, Voxels};
 
 /// The voxels that a mesh sets, with solids filled by parity.
 ///
@@ -36,6 +34,17 @@ use crate::{Fill, Grid, Mesh, Mode, Region, Result, Voxels};
 /// ```
 pub fn voxelize(mesh: &Mesh, grid: &Grid, mode: Mode) -> Result<Voxels> {
     voxelize_tile(mesh, grid, grid.region(), mode, Fill::Parity)
+}
+
+/// A surface's voxels, each with its colour, normal or label.
+pub fn voxelize_attribute(
+    mesh: &Mesh,
+    grid: &Grid,
+    mode: Mode,
+    attribute: Attribute,
+) -> Result<AttributeVoxels> {
+    ensure!(!mode.is_solid(), "attributes belong to surfaces, and {mode} is a solid mode");
+    attributes(&[mesh], grid, grid.region(), mode, attribute)
 }
 
 /// The voxels of one tile of a grid. A flood sees no further than its tile.

@@ -1,9 +1,12 @@
 //! A value for each set voxel, so that memory follows the surface.
 
+#[cfg(feature = "engine")]
 use rayon::slice::ParallelSliceMut;
 
 use crate::error::{Result, ensure};
-use crate::{Attribute, Grid, Region, Voxels};
+use crate::{Attribute, Voxels};
+#[cfg(feature = "engine")]
+use crate::{Grid, Region};
 
 /// Voxels with one packed 32-bit value each, in the order of [`Voxels::iter`].
 ///
@@ -28,6 +31,7 @@ impl AttributeVoxels {
     }
 
     /// Puts together the pieces of a region of a grid, each with its place in that grid.
+    #[cfg(feature = "engine")]
     pub(crate) fn joined(
         grid: &Grid,
         region: Region,

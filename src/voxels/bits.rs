@@ -122,6 +122,7 @@ impl Voxels {
     }
 
     /// The set of all the grid's voxels.
+    #[cfg(feature = "engine")]
     pub(crate) fn full(grid: &Grid) -> Result<Self> {
         let mut words = zeroed(grid.word_count(), "the volume")?;
         words.fill(u32::MAX);
@@ -129,6 +130,7 @@ impl Voxels {
     }
 
     /// The union with a set on the same grid.
+    #[cfg(feature = "engine")]
     pub(crate) fn united(mut self, other: &Self) -> Self {
         let occupied = self.words.iter_mut().zip(&other.words).filter(|(_, other)| **other != 0);
         occupied.for_each(|(word, other)| *word |= other);
@@ -136,6 +138,7 @@ impl Voxels {
     }
 
     /// The voxels of a region, whose z must start at a multiple of 32.
+    #[cfg(feature = "engine")]
     pub(crate) fn cropped(&self, region: Region) -> Result<Self> {
         let grid = self.grid.cropped(&region)?;
         let mut words = zeroed(grid.word_count(), "the volume")?;

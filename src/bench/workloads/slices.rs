@@ -21,7 +21,7 @@ pub(super) fn one_per_pass<'a>(bench: &mut Bench<'a>, cell: &Cell) -> Checked<'a
     let workload = Workload::new(gpu).then(Steps("slice by slice", |plan| {
         let mut batches = Vec::new();
         for view in mesh.views() {
-            batches.extend(view.batches(plan, 0, &Space::of(&grid), 1 << 20)?);
+            batches.extend(view.batches(plan, 0, &Space::tile(&grid, grid.region()), 1 << 20)?);
         }
         plan.discard(image.handle());
         for slice in 0..slices {

@@ -101,6 +101,7 @@ impl<'a> Plan<'a> {
     }
 
     /// A buffer that holds `values` for the life of the job.
+    #[cfg(feature = "cli")]
     pub(crate) fn table<T: Pod>(&mut self, values: &[T]) -> Result<BufferSlice> {
         let bytes = bytemuck::cast_slice(values);
         self.own_buffer(bytes.len() as u64, Location::Upload, bytes)

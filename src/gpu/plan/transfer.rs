@@ -97,6 +97,7 @@ impl Plan<'_> {
     }
 
     /// Copies a buffer to a region of an image. The region's buffer offset is taken from `from`.
+    #[cfg(feature = "engine")]
     pub(crate) fn buffer_to_image(
         &mut self,
         from: BufferSlice,
@@ -111,6 +112,7 @@ impl Plan<'_> {
     }
 
     /// Copies a region of an image to a buffer. The region's buffer offset is taken from `to`.
+    #[cfg(feature = "engine")]
     pub(crate) fn image_to_buffer(
         &mut self,
         from: ImageRef,

@@ -276,6 +276,9 @@ impl Drop for Host {
     }
 }
 
+/// # Safety
+///
+/// - `data` is the layer's, and `list` points to the host's messages.
 unsafe extern "system" fn collect(
     _: vk::DebugUtilsMessageSeverityFlagsEXT,
     _: vk::DebugUtilsMessageTypeFlagsEXT,

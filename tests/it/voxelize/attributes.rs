@@ -140,7 +140,7 @@ fn the_cow_has_its_colours_on_the_voxels_of_the_plain_run() {
     let cow = io::read_mesh(path).unwrap();
     let grid = Grid::fit(&cow.bounds(), 64).unwrap();
     let plain = reference::voxelize(&cow, &grid, Mode::Conservative).unwrap();
-    let expected = the_reference().voxelize_attribute(&cow, &grid, COLORS.0, COLORS.1).unwrap();
+    let expected = reference::voxelize_attribute(&cow, &grid, COLORS.0, COLORS.1).unwrap();
     by_every_method(&[&cow], &grid, COLORS, |found, context| {
         assert_same(found.voxels(), &plain, context);
         // A sample on the border between two texels may fall either way.
