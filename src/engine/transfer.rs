@@ -5,7 +5,7 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use super::gpu::{Gpu, Owned, Steps};
-use super::pages::prefer_huge;
+use super::pages;
 use crate::error::zeroed;
 use crate::gpu::{Buffer, ImageRef, Plan};
 use crate::{BitVolume, BufferSlice, Location, RecordOptions, Result, Voxels};
@@ -68,7 +68,7 @@ impl Gpu {
         let mut values = zeroed(total / size_of::<T>() as u64, "the volume")?;
         let mut staging = self.buffer(pieces[0].1 as u64, Location::Readback)?;
         let mut rest: &mut [u8] = bytemuck::cast_slice_mut(&mut values);
-        prefer_huge(rest.as_mut_ptr(), rest.len());
+        pages::prepare(rest.as_mut_ptr(), rest.len());
         for (region, size) in pieces {
             self.transfer(|plan| plan.image_to_buffer(image, staging.slice(), region))?;
             let piece;
@@ -124,7 +124,7 @@ fn pieces(image: ImageRef, level: u32) -> Vec<(vk::BufferImageCopy, usize)> {
     pieces
 }
 
-/// Copies into memory that is zero, passing over empty pages, which then stay unmapped.
+/// Copies into memory that is zero, passing over empty pages, which may then stay unmapped.
 fn copy_occupied(from: &[u8], to: &mut [u8]) {
     const PAGE: usize = 4096;
     let pages = to.par_chunks_mut(PAGE).zip(from.par_chunks(PAGE));
