@@ -9,7 +9,7 @@ uint linearGroup() {
 
 // The row of a dispatch that `Groups::dealt` laid out.
 uint dealtRow() {
-    return gl_WorkGroupID.y * gl_NumWorkGroups.z + gl_WorkGroupID.z;
+    return (bitfieldReverse(gl_WorkGroupID.z) >> 28) * gl_NumWorkGroups.y + gl_WorkGroupID.y;
 }
 
 uint linearIndex() {

@@ -76,7 +76,7 @@ void voxelizeRow(Triangle t, int y, ivec2 xs, ivec2 zs, bool live) {
     xs = columnsOfRow(t, y, xs);
     zs = voxelsOfRow(t, y, zs);
     live = all(bvec3(live, xs.x <= xs.y, zs.x <= zs.y));
-    int x = xs.x;
+    int x = xs.x, resume = 0;
     do {
         ivec2 span = voxelsOfColumn(t, ivec2(x, y), zs);
         if (TEST == CROSSING && SINK == SET) span = ivec2(min(span.x, zs.y));
@@ -86,13 +86,12 @@ void voxelizeRow(Triangle t, int y, ivec2 xs, ivec2 zs, bool live) {
         } else if (TEST == SLICE) {
             if (hit) putWord(ivec3(x, y, span.x >> 5), 1u << (span.x & 31));
         } else {
-            int word = span.x >> 5, lastWord = mix(word, span.y >> 5, hit);
-            uint bits = ~0u << (span.x & 31);
-            do {
-                bits &= mix(~0u, ~0u >> (31 - (span.y & 31)), word == lastWord);
-                if (hit) putWord(ivec3(x, y, word), bits);
-                bits = ~0u;
-            } while (++word <= lastWord);
+            // A column takes a turn of the loop for each of its words.
+            int from = max(span.x, resume), wordEnd = from | 31;
+            if (hit) putWord(ivec3(x, y, from >> 5), ~0u << (from & 31) & ~0u >> clamp(wordEnd - span.y, 0, 31));
+            bool goesOn = all(bvec2(hit, wordEnd < span.y));
+            resume = mix(0, wordEnd + 1, goesOn);
+            x -= int(goesOn);
         }
     } while (all(bvec2(live, ++x <= xs.y)));
 }

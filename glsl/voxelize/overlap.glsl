@@ -211,11 +211,15 @@ int planeRoot(Plane p, ivec2 column, int sense, Split c) {
         return root - int(isNegative(sub(value, mul(p.z.bits, root))));
     }
     int value = sense * (int(p.x.bits.x) * d.x + int(p.y.bits.x) * d.y) + int(c.bits.x);
-    estimate = TINY ? float(value) : unwrap(float(value), estimate, TWO_32);
+    if (TINY) {
+        int root = int(estimateRoot(float(value), p.inverse));
+        return root + (value - root * int(p.z.bits.x) >> 31);
+    }
+    estimate = unwrap(float(value), estimate, TWO_32);
     float root = estimateRoot(estimate, p.inverse), rest = estimate - root * p.z.estimate;
     // A small remainder has not wrapped, and a large one has the sign of its estimate.
     int exact = value - int(root) * int(p.z.bits.x);
-    int signed = TINY ? exact : mix(floatBitsToInt(rest), exact, abs(rest) < TWO_32 / 4.0);
+    int signed = mix(floatBitsToInt(rest), exact, abs(rest) < TWO_32 / 4.0);
     return int(root) + (signed >> 31);
 }
 

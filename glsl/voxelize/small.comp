@@ -12,7 +12,7 @@ layout(local_size_x = 64) in;
 layout(constant_id = 4) const bool LISTING = true;
 
 void main() {
-    uint triangle = dealtRow() * gl_NumWorkGroups.x * GROUP_SIZE + gl_GlobalInvocationID.x;
+    uint triangle = dealtRow() * GROUP_SIZE + gl_LocalInvocationID.x;
     uvec3 vertices;
     vec3 p[3];
     bool valid = loadTriangle(min(triangle, mesh.triangleCount - 1u), vertices, p);

@@ -32,10 +32,11 @@ impl Groups {
         Self::Direct([groups.div_ceil(rows), rows, 1])
     }
 
-    /// At least `rows` rows of `across` groups, which `dealtRow()` numbers like cards dealt to 16
-    /// hands. Lavapipe gives each thread one run of a dispatch; this way the runs are equally hard.
+    /// At least `rows` rows of `across` groups, which `dealtRow()` numbers in 16 shuffled stretches.
+    /// Lavapipe gives each thread one run of a dispatch; this way the runs are equally hard.
     pub(crate) fn dealt(across: u32, rows: u32) -> Self {
-        Self::Direct([across, rows.div_ceil(16), rows.min(16)])
+        let stretches = if rows < 64 { 1 } else { 16 };
+        Self::Direct([across, rows.div_ceil(stretches), stretches])
     }
 }
 

@@ -87,9 +87,7 @@ pub(super) fn draw(plan: &mut Plan<'_>, scene: &Scene<'_>, works: &[Work], pen: 
         if push.lists > 0 {
             plan.fill(lists.part(0, HEADERS), 0);
         }
-        let groups = work.triangles.div_ceil(GROUP_SIZE);
-        let across = (groups / 256).clamp(1, 16);
-        let groups = Groups::dealt(across, groups.div_ceil(across));
+        let groups = Groups::dealt(1, work.triangles.div_ceil(GROUP_SIZE));
         plan.dispatch(small, &narrow.clone().constant(4, push.lists > 0), groups)?;
         if push.lists > 0 {
             let sizes = Inputs::new().storage(4, lists).push(push);
