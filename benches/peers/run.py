@@ -126,10 +126,24 @@ class Run:
         cell.ms = cell.report["voxelize_ms"]
         return cell
 
+    def settled(self, model: Model, resolution: int, mode: str, method: str) -> Cell:
+        """As for a peer: the best of up to fifty runs, or of a second's worth."""
+        first = self.voxash(model, resolution, mode, method, 2)
+        runs = max(1, min(48, int(1000 / first.ms) - 2))
+        return min(first, self.voxash(model, resolution, mode, method, runs), key=lambda c: c.ms)
+
+    def cleared(self, like: Cell) -> Cell:
+        """The device's floor: a grid of the same size, which the mesh misses."""
+        dims = ",".join(map(str, like.report["dims"]))
+        grid = ["--origin", "9,9,9", "--voxel-size", "1", "--dims", dims]
+        device = ["--device", self.options.device, "--repeat", "50", "--json"]
+        cell = whole([self.options.voxash, "voxelize", "builtin:cube", *grid, *device])
+        return Cell(cell.report["voxelize_ms"])
+
     def auto(self, model: Model, resolution: int, mode: str) -> Cell:
         key = (model.name, resolution, mode)
         if key not in self.autos:
-            self.autos[key] = self.voxash(model, resolution, mode, "auto", self.options.repeat)
+            self.autos[key] = self.settled(model, resolution, mode, "auto")
         return self.autos[key]
 
     def peer(self, peer: str, mode: str, model: Model, resolution: int) -> Cell:
@@ -176,29 +190,31 @@ class Run:
         ratios: dict[str, list[Ratio]] = {mode: [] for mode in modes}
         for model, resolution in self.cells:
             where = f"{model.name} {resolution}"
-            floor = self.peer("clear", kind, model, resolution)
+            memset = self.peer("clear", kind, model, resolution)
             ours = [self.auto(model, resolution, mode) for mode in modes]
+            floor = self.cleared(ours[0])
             theirs = [self.peer(peer, kind, model, resolution) for peer in peers]
             rival = min(theirs if kind == "solid" else theirs[:1], key=lambda cell: cell.ms)
             for mode, cell in zip(modes, ours):
                 ratios[mode].append(Ratio(rival.ms / cell.ms, where, rival.over_limit))
             times.append(
-                [where, *map(ms, [floor, *ours, *theirs]), *(ratios[m][-1] for m in modes)]
+                [where, *map(ms, [memset, floor, *ours, *theirs]), *(ratios[m][-1] for m in modes)]
             )
             sizes.append([where, *map(size, ours + theirs)])
             if (kind, where) == ("solid", "coarse 1024"):
-                floors.append(Ratio(ours[0].ms / floor.ms, where))
+                floors = [Ratio(ours[0].ms / cell.ms, where) for cell in (floor, memset)]
         names = [f"voxash {mode}" for mode in modes] + peers
         table(
             f"{kind.title()}: time in ms",
-            ["Cell", "clearing", *names, *(f"lead, {m}" for m in modes)],
+            ["Cell", "memset", "clearing", *names, *(f"lead, {m}" for m in modes)],
             times,
         )
         table(f"{kind.title()}: voxels / peak memory in MiB", ["Cell", *names], sizes)
         against, mean = ("the fastest peer", 10) if kind == "solid" else ("voxquant_core", 6)
         for mode in modes:
             self.target(f"{mode.title()} against {against}", ratios[mode], least=3, mean=mean)
-        self.target("Solid against clearing the grid", floors, most=8)
+        self.target("Solid against clearing the grid on the device", floors[:1], most=8)
+        self.target("Solid against the host's `memset` of it", floors[1:], most=8)
 
     def method(self, model: Model, resolution: int, mode: str, method: str) -> Cell | None:
         """A method that is far behind `auto` after three runs is not given more."""
@@ -211,7 +227,7 @@ class Run:
             sys.exit(f"{method} and auto disagree on {model.name} at {resolution}, {mode}")
         if cell.ms > 1.5 * self.auto(model, resolution, mode).ms:
             return cell
-        return self.voxash(model, resolution, mode, method, self.options.repeat)
+        return self.settled(model, resolution, mode, method)
 
     def methods(self) -> None:
         ratios = []
@@ -242,9 +258,13 @@ class Run:
         for model, resolution in self.cells:
             where = f"{model.name} {resolution}"
             if model.name in ("medium", "dense") and resolution in (512, 1024):
-                ours = whole(self.command(model.glb, resolution, "conservative", "-o", vox), 3)
+                ours = whole(
+                    self.command(model.glb, resolution, "conservative", "-o", vox),
+                    self.options.repeat,
+                )
                 theirs = whole(
-                    [self.options.voxquant, "-i", model.glb, "-o", vox, "-r", str(resolution)], 3
+                    [self.options.voxquant, "-i", model.glb, "-o", vox, "-r", str(resolution)],
+                    self.options.repeat,
                 )
                 ratios.append(Ratio(theirs.ms / ours.ms, where))
                 rows.append([where, ms(ours), ms(theirs), ratios[-1]])
@@ -321,7 +341,10 @@ def main() -> None:
         "--limit", type=float, default=5, help="seconds that a peer gets for a cell (5)"
     )
     parser.add_argument(
-        "--repeat", type=int, default=5, help="runs of voxash, of which the best counts (5)"
+        "--repeat",
+        type=int,
+        default=5,
+        help="runs of a whole process, of which the best counts (5)",
     )
     parser.add_argument("--device", default="llvmpipe", help="voxash's device (llvmpipe)")
     parser.add_argument("--fill", default="parity", help="voxash's fill for solids (parity)")

@@ -28,10 +28,10 @@ def read(path: str) -> tuple[Positions, Triangles]:
 
 
 def repeat(work: Callable[[], Any], count: Callable[[Any], int]) -> None:
-    """Times `work` up to five times, or for a second. Counting the voxels is not timed."""
+    """Times `work` up to fifty times, or for a second. Counting the voxels is not timed."""
     print("ready", flush=True)
     spent = 0.0
-    for turn in range(5):
+    for turn in range(50):
         start = time.perf_counter()
         result = work()
         seconds = time.perf_counter() - start

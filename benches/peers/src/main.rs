@@ -57,11 +57,11 @@ fn write(mesh: &Mesh, path: &str) -> Result<()> {
     Ok(std::fs::write(path, bytemuck::cast_slice(&words.concat()))?)
 }
 
-/// Times `work` up to five times, or for a second. Counting the voxels is not timed.
+/// Times `work` up to fifty times, or for a second. Counting the voxels is not timed.
 fn repeat<T>(mut work: impl FnMut() -> T, count: impl Fn(T) -> usize) {
     println!("ready");
     let mut spent = Duration::ZERO;
-    for _ in 0..5 {
+    for _ in 0..50 {
         let start = Instant::now();
         let result = work();
         let time = start.elapsed();
@@ -73,7 +73,7 @@ fn repeat<T>(mut work: impl FnMut() -> T, count: impl Fn(T) -> usize) {
     }
 }
 
-/// The floor: one thread zeroes the grid's bits, as a software driver does.
+/// The host's own floor: one thread zeroes the grid's bits.
 fn clear(grid: &Grid) {
     let mut words = vec![1u32; grid.word_count() as usize];
     repeat(|| black_box(&mut words).fill(0), |()| 0);
