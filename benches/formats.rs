@@ -4,7 +4,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use criterion::{BatchSize, Criterion, criterion_group, criterion_main};
 use voxash::{Grid, Mesh, Mode, Volume, io, reference, scenes};
 
 fn voxelize(mesh: &Mesh, resolution: u32, mode: Mode) -> Volume {
@@ -30,7 +30,10 @@ fn formats(criterion: &mut Criterion) {
     let options = tobj::LoadOptions { triangulate: true, ..Default::default() };
     group.bench_function("tobj", |b| b.iter(|| tobj::load_obj(&obj, &options).unwrap()));
     let mesh = io::read_mesh(&obj).unwrap();
-    group.bench_function("topology", |b| b.iter(|| mesh.topology()));
+    group.bench_function("topology", |b| {
+        // A mesh keeps its topology, so each run gets a copy that has none yet.
+        b.iter_batched(|| mesh.clone(), |mesh| mesh.topology().bodies(), BatchSize::LargeInput);
+    });
     for (mode, name) in [(Mode::Solid, "solid.binvox"), (Mode::Conservative, "surface.vox")] {
         let (volume, path) = (voxelize(&mesh, 1024, mode), folder.path().join(name));
         let write = || io::write_volume(&path, &volume).map(|()| std::fs::remove_file(&path));
