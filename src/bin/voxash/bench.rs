@@ -100,7 +100,9 @@ pub fn run(args: &Args) -> Outcome {
     // What can be found wrong now should not cost a long run.
     let old = args.compare.as_deref().map(Report::read).transpose()?;
     for (path, _) in args.outputs() {
-        if path.is_dir() || path.parent().is_some_and(|it| it != "" && !it.is_dir()) {
+        if path.is_dir()
+            || path.parent().is_some_and(|it| !it.as_os_str().is_empty() && !it.is_dir())
+        {
             return Err(Error::file(path, "it is a folder, or its folder does not exist").into());
         }
     }
