@@ -105,7 +105,14 @@ fn main() -> ExitCode {
     terminal::start();
     let interrupted = || {
         voxash::io::discard_unfinished();
-        std::process::exit(130);
+        // `exit` would run the driver's destructors while its threads are at work, and may crash.
+        #[cfg(unix)]
+        // SAFETY: it ends the process at once, and nothing is left to flush.
+        unsafe {
+            libc::_exit(130)
+        }
+        #[cfg(not(unix))]
+        std::process::exit(130)
     };
     if let Err(error) = ctrlc::set_handler(interrupted) {
         log::warn!("an interruption may leave a temporary file: {error}");

@@ -13,3 +13,20 @@ fn spirv_is_not_stale() {
     assert!(stale.is_empty(), "run scripts/shaders: {stale:?}");
     assert_eq!(sources::orphans(root, &units), Vec::<&Path>::new(), "run scripts/shaders");
 }
+
+#[cfg(feature = "shaderc")]
+#[test]
+fn the_manuals_glsl_compiles() {
+    let page = include_str!("../../../docs/embedding.md");
+    let samples =
+        Vec::from_iter(page.split("```glsl").skip(1).filter_map(|it| it.split("```").next()));
+    assert!(!samples.is_empty());
+    for sample in samples.into_iter().map(str::trim) {
+        let whole = match sample.starts_with("#version") {
+            true => sample.into(),
+            false => format!("#version 450\n{sample}\nvoid main() {{}}"),
+        };
+        voxash::glsl::compile(&whole, "embedding.md", voxash::ash::vk::ShaderStageFlags::VERTEX)
+            .unwrap();
+    }
+}
