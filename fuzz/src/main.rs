@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(
         let path = FOLDER.join(format!("input-{}", std::process::id()));
         std::fs::write(&path, bytes).unwrap();
         match io::Format::detect(&path) {
-            Ok(format) if format.is_mesh() => _ = io::read_mesh(&path).map(|mesh| mesh.topology()),
+            Ok(format) if format.is_mesh() => _ = io::read_mesh(&path).map(|mesh| mesh.topology().bodies()),
             _ => _ = io::read_volume(&path),
         }
         std::fs::remove_file(path).unwrap();
