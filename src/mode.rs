@@ -72,6 +72,15 @@ impl Mode {
     pub const fn is_solid(self) -> bool {
         matches!(self, Self::Solid | Self::SolidOuter | Self::SolidInner)
     }
+
+    /// Fails unless the mode's voxels can have attributes.
+    pub(crate) fn check_attributes(self) -> crate::Result<()> {
+        crate::error::ensure!(
+            !self.is_solid(),
+            "attributes belong to surfaces, and {self} is a solid mode"
+        );
+        Ok(())
+    }
 }
 
 named_enum! {

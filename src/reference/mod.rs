@@ -20,7 +20,7 @@ pub(crate) use field::{field_tile, posed};
 use snap::Snapped;
 pub use volume::{combine, density, embed, morph, normals, octree, threshold};
 
-use crate::error::{ensure, zeroed};
+use crate::error::zeroed;
 use crate::{Attribute, AttributeVoxels, Fill, Grid, Mesh, Mode, Region, Result, Voxels};
 
 /// The voxels that a mesh sets, with solids filled by parity.
@@ -43,7 +43,7 @@ pub fn voxelize_attribute(
     mode: Mode,
     attribute: Attribute,
 ) -> Result<AttributeVoxels> {
-    ensure!(!mode.is_solid(), "attributes belong to surfaces, and {mode} is a solid mode");
+    mode.check_attributes()?;
     attributes(&[mesh], grid, grid.region(), mode, attribute)
 }
 

@@ -141,10 +141,9 @@ impl Engine {
 fn check(meshes: &[&Mesh], grid: &Grid, options: &VoxelizeOptions) -> Result<()> {
     let VoxelizeOptions { mode, method, attribute, .. } = *options;
     ensure!(!meshes.is_empty(), "there is no mesh to voxelize");
-    ensure!(
-        attribute.is_none() || !mode.is_solid(),
-        "attributes belong to surfaces, and {mode} is a solid mode"
-    );
+    if attribute.is_some() {
+        mode.check_attributes()?;
+    }
     let needed = 4 * grid.word_count();
     if needed > LARGEST_GRID {
         let [x, y, z] = grid.dims();

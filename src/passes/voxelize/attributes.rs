@@ -112,7 +112,7 @@ impl<'a> AttributeDesc<'a> {
 
     fn check(&self) -> Result<&'a BitVolume> {
         let JobDesc { mode, target, accumulate, .. } = self.voxels;
-        ensure!(!mode.is_solid(), "attributes belong to surfaces, and {mode} is a solid mode");
+        mode.check_attributes()?;
         ensure!(!accumulate, "attributes cannot be accumulated: give the job all the meshes");
         let BitImage::Volume(bits) = target else {
             return Err(Error::Invalid("attributes need a bit volume, not a slicemap".into()));
